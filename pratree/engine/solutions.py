@@ -1,0 +1,117 @@
+"""The minimal solutions of some roots, by either engine."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pratree.engine.layout import depth, lay_out, plain_order, slot_counts
+from pratree.kernel.arrays import Array, Diagram
+from pratree.kernel.control import deep
+from pratree.kernel.mocus import Expansion
+from pratree.kernel.sets import HEAVIEST
+from pratree.kernel.zbdd import Zbdd
+from pratree.logic.modules import Block
+from pratree.logic.order import candidates
+
+
+@dataclass(frozen=True, eq=False)
+class Solutions:
+    zbdd: Zbdd
+    roots: list[int]
+    variable: Array
+    """By level: its variable, or -1 where it has none."""
+    pruned: list[bool]
+    """By root: whether solutions beyond the limits may be missing. Some of those may be there all the same."""
+
+
+def from_diagram(diagram: Diagram, memory: int) -> Solutions:
+    def solve() -> list[int]:
+        return zbdd.substitute(*zbdd.solutions(diagram, diagram.roots.tolist()), diagram.variable)
+
+    zbdd = Zbdd(memory)
+    roots = deep(3 * len(diagram.variable), solve)
+    return Solutions(zbdd, roots, diagram.variable, [False] * len(roots))
+
+
+def by_expansion(
+    blocks: Sequence[Block],
+    weights: Array,
+    limits: Sequence[tuple[int, int]],
+    memory: int,
+    advance: Callable[[float], None],
+    allowance: int = 2**61,
+) -> Solutions:
+    """MOCUS. `weights` is by variable; `limits` has the most weight and the most variables for each root's sets.
+
+    Raises OverrunError if one root takes more than `allowance` steps.
+    """
+    return deep(depth(blocks), lambda: _Mocus(blocks, weights, memory, allowance).solve(limits, advance))
+
+
+class _Mocus:
+    """A module stands in its parent as a leaf with the least costs that its sets can have. It is expanded afterwards,
+    only as far as the parent's rows leave room for."""
+
+    def __init__(self, blocks: Sequence[Block], weights: Array, memory: int, allowance: int) -> None:
+        self.blocks, self.allowance = blocks, allowance
+        self.zbdd = Zbdd(memory)
+        sizes = slot_counts(blocks)
+        orders = [next(candidates(block)) if len(block.gates) > 1 else plain_order(block, sizes) for block in blocks]
+        self.layout = lay_out(blocks, orders)
+        self.weights: list[int] = weights.tolist()
+        self.least_costs: list[list[int]] = []
+        for block in blocks[:-1]:
+            self.least_costs.append(self._expansion(block).least_costs(block.roots[0]))
+
+    def solve(self, limits: Sequence[tuple[int, int]], advance: Callable[[float], None]) -> Solutions:
+        last = len(self.blocks) - 1
+        module_limits: dict[int, list[int]] = {}
+        families = [0] * last
+        pruned_within = [False] * last
+        roots, pruned = [], []
+        for index in reversed(range(last + 1)):
+            block = self.blocks[index]
+            if index < last and index not in module_limits:
+                continue
+            expansion = self._expansion(block)
+            if index < last:
+                families[index], pruned_within[index] = self._expand(
+                    index, expansion, block.roots[0], module_limits[index]
+                )
+            else:
+                for root, limit in zip(block.roots, limits):
+                    family, cut_short = self._expand(index, expansion, root, list(limit))
+                    roots.append(family)
+                    pruned.append(cut_short)
+                    advance(len(roots) / len(limits))
+            for leaf, spare in zip(block.leaves, expansion.spare().tolist()):
+                if leaf < 0 and spare[0] >= 0:
+                    module_limits[~leaf] = [min(a + b, HEAVIEST) for a, b in zip(spare, self.least_costs[~leaf])]
+        holders = self.layout.variable.tolist()
+        if any(pruned_within):
+            pruned = [was or self._holds_any(root, pruned_within) for was, root in zip(pruned, roots)]
+        variable = self.layout.variable.clip(-1)
+        roots = self.zbdd.substitute(roots, [families[~leaf] if leaf < 0 else 0 for leaf in holders], variable)
+        return Solutions(self.zbdd, roots, variable, pruned)
+
+    def _holds_any(self, family: int, modules: list[bool]) -> bool:
+        """Whether a family over the last block's slots uses one of these modules, at any depth."""
+        marked = np.cumsum([0] + [leaf < 0 and modules[~leaf] for leaf in self.layout.variable.tolist()])
+        slots = self.zbdd.export(family).level[2:]
+        return bool((marked[self.layout.last[slots] + 1] > marked[slots]).any())
+
+    def _expansion(self, block: Block) -> Expansion:
+        costs = [self.least_costs[~leaf] if leaf < 0 else [self.weights[leaf], 1] for leaf in block.leaves]
+        return Expansion(block.gates, block.signs(), np.array(costs, np.int64).reshape(-1, 2))
+
+    def _expand(self, index: int, expansion: Expansion, root: int, limits: list[int]) -> tuple[int, bool]:
+        slots = np.array(self.layout.slots[index], np.int32)
+        found = 0
+
+        def receive(rows: Array) -> None:
+            nonlocal found
+            found = self.zbdd.minimal(self.zbdd.unite(found, self.zbdd.from_rows(slots[rows])))
+
+        pruned = expansion.expand(root, limits, self.allowance, receive)
+        return found, pruned

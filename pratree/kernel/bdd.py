@@ -1,0 +1,171 @@
+"""Reduced ordered binary decision diagrams with complement edges (Bryant; Brace, Rudell and Bryant).
+
+An edge is twice a node, plus one if it is complemented. Edge 0 is false and edge 1 is true. A node's low edge is
+never complemented, which makes the form canonical.
+"""
+
+from __future__ import annotations
+
+import cython
+import numpy as np
+
+from pratree.kernel.arrays import Array, ints, octets
+from pratree.kernel.control import poll
+
+if not cython.compiled:
+    from pratree.kernel.table import NodeTable
+    from pratree.kernel.typed import Bytes, Ints, i32, i64
+
+
+@cython.final
+@cython.cclass
+class Bdd(NodeTable):
+    def variable(self, level: i32) -> i32:
+        return self.edge(level, 0, 1)
+
+    def top_level(self, f: i32) -> i32:
+        return self.nodes[4 * (f >> 1)]
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(-1, check=False)
+    def edge(self, level: i32, low: i32, high: i32) -> i32:
+        if low == high:
+            return low
+        negated: i32 = low & 1
+        return 2 * self.add(level, low ^ negated, high ^ negated) + negated
+
+    @cython.ccall
+    @cython.exceptval(-1, check=False)
+    def conjoin(self, f: i32, g: i32) -> i32:
+        if f > g:
+            f, g = g, f
+        if f <= 1:
+            return g if f else 0
+        if f >> 1 == g >> 1:
+            return f if f == g else 0
+        entry: i64 = self.entry(f, g)
+        if self.cache[entry] == f and self.cache[entry + 1] == g:
+            return self.cache[entry + 2]
+        self.steps += 1
+        if self.steps & 0xFFF == 0:
+            self.pause()
+        f_at: i32 = 4 * (f >> 1)
+        g_at: i32 = 4 * (g >> 1)
+        level: i32 = min(self.nodes[f_at], self.nodes[g_at])
+        f_low: i32 = f
+        f_high: i32 = f
+        g_low: i32 = g
+        g_high: i32 = g
+        if self.nodes[f_at] == level:
+            f_low = self.nodes[f_at + 1] ^ (f & 1)
+            f_high = self.nodes[f_at + 2] ^ (f & 1)
+        if self.nodes[g_at] == level:
+            g_low = self.nodes[g_at + 1] ^ (g & 1)
+            g_high = self.nodes[g_at + 2] ^ (g & 1)
+        low: i32 = self.conjoin(f_low, g_low)
+        high: i32 = self.conjoin(f_high, g_high)
+        result: i32
+        if low == f_low and high == f_high:  # common where one input absorbs the other, and it saves a look-up
+            result = f
+        elif low == g_low and high == g_high:
+            result = g
+        else:
+            result = self.edge(level, low, high)
+        entry = self.entry(f, g)  # the cache may have grown meanwhile
+        self.cache[entry] = f
+        self.cache[entry + 1] = g
+        self.cache[entry + 2] = result
+        return result
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def entry(self, f: i64, g: i64) -> i64:
+        mixed: i64 = f * 0x4F1BBCDD + g * 0x61C88647
+        return 4 * ((mixed ^ (mixed >> 23)) & self.cache_mask)
+
+    def collect(self, keep: list[int]) -> list[int]:
+        """Drop the nodes that the edges in `keep` do not need, and return those edges as they are now numbered."""
+        node: i32
+        edge: i32
+        moved: Ints = ints(np.zeros(self.size, np.int32))
+        for edge in keep:
+            moved[edge >> 1] = 1
+        for node in range(self.size - 1, 1, -1):
+            if moved[node]:
+                moved[self.nodes[4 * node + 1] >> 1] = 1
+                moved[self.nodes[4 * node + 2] >> 1] = 1
+            if node & 0xFFFFF == 0:
+                poll()
+        moved[0] = 0
+        size: i32 = 2
+        for node in range(2, self.size):
+            if moved[node]:
+                moved[node] = 2 * size
+                self.nodes[4 * size] = self.nodes[4 * node]
+                self.nodes[4 * size + 1] = moved[self.nodes[4 * node + 1] >> 1]
+                edge = self.nodes[4 * node + 2]
+                self.nodes[4 * size + 2] = moved[edge >> 1] + (edge & 1)
+                size += 1
+            if node & 0xFFFFF == 0:
+                poll()
+        self.size = size
+        self.rebuild(self.capacity)
+        return [moved[edge >> 1] + (edge & 1) for edge in keep]
+
+    def export(self) -> Array:
+        """A row of level, low edge and high edge for each node from 2 on."""
+        return np.asarray(self.nodes).reshape(-1, 4)[2 : self.size, :3].copy()
+
+
+def unfold(table: Array, roots: Array, modules: Array) -> tuple[Array, Array, Array]:
+    """Remove complement edges, so that probabilities can be summed with no subtraction.
+
+    `table` has a row of slot, low edge and high edge for each node, and `modules` has each slot's edge, or 0 for a
+    variable. Gives the rows of the nodes that `roots` need, the roots, and each slot's true and false node.
+    """
+    rows: Ints = ints(table)
+    module: Ints = ints(modules)
+    edges: i32 = 2 * len(table)
+    needed: Bytes = octets(np.zeros(edges, np.uint8))
+    edge: i32
+    at: i32
+    low: i32
+    high: i32
+    for edge in roots.tolist():
+        needed[edge] = 1
+    count: i32 = 2
+    for edge in range(edges - 1, 3, -1):
+        if needed[edge]:
+            count += 1
+            at = 3 * (edge >> 1)
+            low = rows[at + 1] ^ (edge & 1)
+            high = rows[at + 2] ^ (edge & 1)
+            needed[low] = 1
+            needed[high] = 1
+            needed[module[rows[at]]] = 1
+            if low:
+                needed[module[rows[at]] ^ 1] = 1
+        if edge & 0xFFFFF == 0:
+            poll()
+    numbers = np.zeros(edges, np.int32)
+    unfolded = np.zeros((3, count), np.int32)
+    unfolded[0, :2] = len(modules)
+    number: Ints = ints(numbers)
+    slots: Ints = ints(unfolded[0])
+    lows: Ints = ints(unfolded[1])
+    highs: Ints = ints(unfolded[2])
+    number[1] = 1
+    count = 2
+    for edge in range(4, edges):
+        if needed[edge]:
+            at = 3 * (edge >> 1)
+            number[edge] = count
+            slots[count] = rows[at]
+            lows[count] = number[rows[at + 1] ^ (edge & 1)]
+            highs[count] = number[rows[at + 2] ^ (edge & 1)]
+            count += 1
+        if edge & 0xFFFFF == 0:
+            poll()
+    return unfolded, numbers[roots], numbers[np.stack([modules, modules ^ 1])]

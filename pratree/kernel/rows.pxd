@@ -1,0 +1,1 @@
+from pratree.kernel.typed cimport Bytes, Ints, Longs, i32, i64

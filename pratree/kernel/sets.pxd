@@ -1,0 +1,1 @@
+from pratree.kernel.typed cimport Ints, Longs, i32, i64

@@ -1,0 +1,11 @@
+"""What the C types of typed.pxd stand for when the kernel runs interpreted, and for mypy."""
+
+from typing import TypeAlias
+
+i32: TypeAlias = int
+i64: TypeAlias = int
+f64: TypeAlias = float
+Bytes: TypeAlias = "memoryview[int]"
+Ints: TypeAlias = "memoryview[int]"
+Longs: TypeAlias = "memoryview[int]"
+Doubles: TypeAlias = "memoryview[float]"
