@@ -1,0 +1,63 @@
+"""Probabilistic risk assessment kept as text. The names here are the whole public interface."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from pratree.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from pratree.analysis.analyses import cutsets, importance, quantify, run
+    from pratree.analysis.results import CutSet, CutSets, Importance, Report, Result
+    from pratree.errors import ModelError, PratreeError, Problem
+    from pratree.formats.builder import ModelBuilder
+    from pratree.formats.load import check, load, parse, vary
+    from pratree.model.model import Model
+    from pratree.report.output import render, write
+
+# Each is imported when it is first used, so that a run pays only for what it needs.
+_HOMES = {
+    "analysis.analyses": ("cutsets", "importance", "quantify", "run"),
+    "analysis.results": ("CutSet", "CutSets", "Importance", "Report", "Result"),
+    "errors": ("ModelError", "PratreeError", "Problem"),
+    "formats.builder": ("ModelBuilder",),
+    "formats.load": ("check", "load", "parse", "vary"),
+    "model.model": ("Model",),
+    "report.output": ("render", "write"),
+}
+
+__all__ = [
+    "CutSet",
+    "CutSets",
+    "Importance",
+    "Model",
+    "ModelBuilder",
+    "ModelError",
+    "PratreeError",
+    "Problem",
+    "Report",
+    "Result",
+    "__version__",
+    "check",
+    "cutsets",
+    "importance",
+    "load",
+    "parse",
+    "quantify",
+    "render",
+    "run",
+    "vary",
+    "write",
+]
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"pratree.{home}"), name)
+        raise AttributeError(f"module 'pratree' has no attribute {name!r}")

@@ -1,0 +1,1 @@
+"""Values, cut sets and importance, from the logic and its numbers."""

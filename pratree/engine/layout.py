@@ -47,7 +47,7 @@ def slot_counts(blocks: Sequence[Block]) -> list[int]:
 
 
 def plain_order(block: Block, sizes: Sequence[int]) -> list[int]:
-    """For a block of one gate any order is as good, but its largest module is cheapest last, where nothing copies it."""
+    """For a block of one gate any order will do, but its largest module is cheapest last, where nothing copies it."""
     weights = [0, *(sizes[~leaf] if leaf < 0 else 0 for leaf in block.leaves)]
     return sorted(range(1, len(weights)), key=weights.__getitem__)
 

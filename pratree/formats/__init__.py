@@ -1,0 +1,1 @@
+"""Readers and writers. Every reader gives the same kind of definitions."""

@@ -77,7 +77,9 @@ class Expansion:
         inputs = np.array([literal for _, inputs in gates for literal in inputs], np.int32)
         self.starts = ints(np.concatenate([[0], np.cumsum(sizes)]))
         self.inputs = ints(inputs)
-        self.users = ints((2 * np.repeat(np.arange(nodes), sizes) + (inputs & 1))[np.argsort(inputs >> 1, kind="stable")])
+        self.users = ints(
+            (2 * np.repeat(np.arange(nodes), sizes) + (inputs & 1))[np.argsort(inputs >> 1, kind="stable")]
+        )
         self.user_starts = ints(np.concatenate([[0], np.cumsum(np.bincount(inputs >> 1, minlength=nodes))]))
         self.signs = ints(np.outer(signs, [1, -1]))
         self.costs = longs(np.concatenate([[[0, 0]], costs]))
@@ -304,6 +306,8 @@ class Expansion:
         self.stamp += 1
         for index in range(self.goal_count - 1, -1, -1):
             goal: i32 = self.goals[index]
+            if self.missing[goal] > 1 and self.missing[goal ^ 1] > 1:
+                total = min(total + self.pay_for_vote(goal, cost), self.endless)
             while self.missing[goal] > 0 and total <= self.slack[cost]:
                 least: i64 = self.estimate(goal, cost)
                 total += least
@@ -311,18 +315,55 @@ class Expansion:
                     break
                 self.landmark_size = 0
                 self.mark(goal)
-                for at in range(self.landmark_size):
-                    if not self.credit[self.landmark[at]]:
-                        self.credited[self.credited_count] = self.landmark[at]
-                        self.credited_count += 1
-                    self.credit[self.landmark[at]] += least
-                self.stamp += 1
-                if self.stamp & 0xFF == 0:
-                    poll()
+                self.pay(least)
         for at in range(self.credited_count):
             self.credit[self.credited[at]] = 0
         self.credited_count = 0
         return total
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def pay_for_vote(self, vote: i32, cost: i32) -> i64:
+        """A vote needs several of its own leaves, if its other inputs and the leaves paid for are too few."""
+        total: i64 = 0
+        at: i32
+        while True:
+            needed: i32 = self.missing[vote]
+            least: i64 = self.endless
+            self.landmark_size = 0
+            for at in range(self.starts[vote >> 1], self.starts[(vote >> 1) + 1]):
+                literal: i32 = self.inputs[at] ^ (vote & 1)
+                if self.value[literal]:
+                    continue
+                dear: i32 = literal >> 1 <= self.leaves and not literal & 1 and self.marked[literal] != self.stamp
+                if not dear or self.costs[literal + cost] == self.credit[literal]:
+                    needed -= 1
+                else:
+                    self.marked[literal] = self.stamp
+                    least = min(least, self.costs[literal + cost] - self.credit[literal])
+                    self.landmark[self.landmark_size] = literal
+                    self.landmark_size += 1
+            self.pay(least if needed > 0 else 0)
+            if needed <= 0:
+                return total
+            if least > (self.slack[cost] - total) // needed:
+                return self.slack[cost] + 1
+            total += needed * least
+
+    @cython.cfunc
+    @cython.exceptval(-1, check=False)
+    def pay(self, amount: i64) -> i32:
+        """Credit the leaves of the landmark."""
+        at: i32
+        for at in range(self.landmark_size if amount else 0):
+            if not self.credit[self.landmark[at]]:
+                self.credited[self.credited_count] = self.landmark[at]
+                self.credited_count += 1
+            self.credit[self.landmark[at]] += amount
+        self.stamp += 1
+        if self.stamp & 0xFF == 0:
+            poll()
+        return 0
 
     @cython.cfunc
     @cython.exceptval(check=False)

@@ -77,7 +77,9 @@ class NodeTable:
             self.nodes = larger
         self.capacity: i32 = capacity
         for node in range(2, self.size):
-            bucket = scatter(self.nodes[4 * node + 1], self.nodes[4 * node + 2], self.nodes[4 * node]) & self.bucket_mask
+            bucket = (
+                scatter(self.nodes[4 * node + 1], self.nodes[4 * node + 2], self.nodes[4 * node]) & self.bucket_mask
+            )
             self.nodes[4 * node + 3] = self.buckets[bucket]
             self.buckets[bucket] = node
             if node & 0xFFFFF == 0:

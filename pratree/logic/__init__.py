@@ -1,0 +1,1 @@
+"""From a model to Boolean logic: flags, common cause, rules, merging, modules and variable order."""

@@ -1,6 +1,6 @@
 """A Boolean graph in which equal gates are one node."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 Literal: TypeAlias = int
@@ -83,6 +83,45 @@ class Circuit:
     def support(self, roots: Iterable[Literal]) -> set[int]:
         """The variables under the roots."""
         return {self.variables[node] for node in self.below(roots) if node in self.variables}
+
+    def rises(self, root: Literal) -> bool:
+        """Whether every path from the root to a variable has an even number of negations."""
+        signs = {root >> 1: 1 << (root & 1)}
+        for node in reversed(self.below([root])):
+            flipped = signs[node] >> 1 | (signs[node] & 1) << 1
+            for literal in self.inputs[node]:
+                signs[literal >> 1] = signs.get(literal >> 1, 0) | (flipped if literal & 1 else signs[node])
+        return all(sign == 1 for node, sign in signs.items() if node in self.variables)
+
+    def copy_from(self, other: "Circuit", roots: Sequence[Literal], leaf: Callable[[int], Literal]) -> list[Literal]:
+        """Build the roots of a circuit, which may be this one, with `leaf(variable)` in the place of each variable."""
+        moved = {0: FALSE}
+        for node in other.below(roots):
+            if node in other.variables:
+                moved[node] = leaf(other.variables[node])
+            else:
+                moved[node] = self.at_least(other.least[node], [moved[x >> 1] ^ (x & 1) for x in other.inputs[node]])
+        return [moved[root >> 1] ^ (root & 1) for root in roots]
+
+    def given(self, root: Literal, values: Mapping[int, bool]) -> Literal:
+        """The root with these variables fixed."""
+        return self.copy_from(self, [root], lambda each: int(values[each]) if each in values else self.variable(each))[
+            0
+        ]
+
+    def can_be_true(self, root: Literal) -> bool:
+        """By trying both values of one variable after another. It is meant for small formulas."""
+        if self.given(root, dict.fromkeys(self.support([root]), True)) == TRUE:
+            return True
+        waiting, tried = [root], {FALSE}
+        while waiting:
+            if (literal := waiting.pop()) == TRUE:
+                return True
+            if literal not in tried:
+                tried.add(literal)
+                variable = min(self.support([literal]))
+                waiting += [self.given(literal, {variable: value}) for value in (False, True)]
+        return False
 
     def _gate(self, least: int, inputs: tuple[Literal, ...]) -> Literal:
         key = (least, inputs)

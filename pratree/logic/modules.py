@@ -73,12 +73,13 @@ def _isolate(circuit: Circuit, roots: Sequence[Literal]) -> tuple[Circuit, list[
     cluster_of, leaking = _clusters(circuit, nodes, roots)
     new = Circuit()
     moved = {0: FALSE}
-    modules = set()
+    modules: set[int] = set()
     for node in nodes:
         if node in circuit.variables:
             moved[node] = new.variable(circuit.variables[node])
             continue
-        closed, rest = defaultdict(list), []
+        closed: defaultdict[int, list[Literal]] = defaultdict(list)
+        rest: list[Literal] = []
         for literal in circuit.inputs[node]:
             parent, cluster = cluster_of[literal >> 1]
             own = parent == node and cluster not in leaking
@@ -156,5 +157,7 @@ class _DominatorTree:
     def meeting_point(self, a: int, b: int) -> int:
         a, b = self.ancestor(a, self.depth[b]), self.ancestor(b, self.depth[a])
         while a != b:
-            a, b = (self._jump[a], self._jump[b]) if self._jump[a] != self._jump[b] else (self.parent[a], self.parent[b])
+            a, b = (
+                (self._jump[a], self._jump[b]) if self._jump[a] != self._jump[b] else (self.parent[a], self.parent[b])
+            )
         return a

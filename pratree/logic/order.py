@@ -26,7 +26,8 @@ def candidates(block: Block) -> Iterator[list[int]]:
 class _Shape:
     def __init__(self, block: Block) -> None:
         self.leaves = len(block.leaves)
-        self.inputs = [[] for _ in range(self.leaves + 1)] + [[x >> 1 for x in inputs] for _, inputs in block.gates]
+        self.inputs: list[list[int]] = [[] for _ in range(self.leaves + 1)]
+        self.inputs += [[x >> 1 for x in inputs] for _, inputs in block.gates]
         self.roots = sorted({root >> 1 for root in block.roots} - {0})
         self.uses = [0] * len(self.inputs)
         support = [0, *(1 << leaf for leaf in range(self.leaves))]

@@ -1,0 +1,1 @@
+"""Frozen definitions, expressions, units, validation and the dependency graph."""

@@ -1,0 +1,143 @@
+"""The listed cut sets of a result, merged from its initiators and made only as they are read."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple, overload
+
+import numpy as np
+
+from pratree.analysis.cut_sets import Priced
+from pratree.analysis.results import CutSet
+from pratree.kernel.arrays import Array
+
+_ROWS_AT_ONCE = 500_000
+_LEAST_BATCH = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Supply:
+    """One sorted run of cut sets: a short one as it is, or a long one as the family that it comes from."""
+
+    names: Mapping[str, str]
+    """Each variable's name, in order, with its label."""
+    initiator: str | None
+    count: int
+    source: Priced | list[tuple[Array, Array]]
+
+    def batches(self, size: int) -> Iterator[tuple[Array, Array]]:
+        return iter(self.source) if isinstance(self.source, list) else self.source.batches(size)
+
+
+def supply(part: Priced, names: Mapping[str, str], initiator: str | None, limit: int | None) -> Supply:
+    if limit is None or limit > _LEAST_BATCH:
+        return Supply(names, initiator, part.sets.count, part)
+    taken, count = [], 0
+    for rows, values in part.batches(limit) if limit and part.sets.count else ():
+        taken.append((rows[: limit - count], values[: limit - count]))
+        if (count := count + len(taken[-1][1])) == limit:
+            break
+    return Supply(names, initiator, count, taken)
+
+
+class Batch(NamedTuple):
+    events: Array
+    """A row for each cut set, of places in the list's `labels`, padded with -1."""
+    values: Array
+    supplies: Array
+    """Places in the list's `initiators`."""
+
+
+class CutSetList(Sequence[CutSet]):
+    def __init__(self, supplies: Sequence[Supply], total: float, limit: int | None) -> None:
+        self._supplies = [each for each in supplies if each.count]
+        self.total = total
+        self.size = sum(each.count for each in supplies)
+        self.size = self.size if limit is None else min(limit, self.size)
+        self.initiators = [each.initiator for each in self._supplies]
+
+    @property
+    def labels(self) -> Mapping[str, str]:
+        """By the names of the events, in order."""
+        if len(self._supplies) == 1:
+            return self._supplies[0].names
+        return dict(sorted({name: label for each in self._supplies for name, label in each.names.items()}.items()))
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __bool__(self) -> bool:
+        return self.size > 0
+
+    def __iter__(self) -> Iterator[CutSet]:
+        return self._first(self.size)
+
+    @overload
+    def __getitem__(self, index: int) -> CutSet: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> tuple[CutSet, ...]: ...
+
+    def __getitem__(self, index: int | slice) -> CutSet | tuple[CutSet, ...]:
+        places = range(self.size)[index]
+        if isinstance(places, int):
+            return next(islice(self._first(places + 1), places, None))
+        found = list(self._first(max(places[0], places[-1]) + 1)) if places else []
+        return tuple(found[place] for place in places)
+
+    def __reversed__(self) -> Iterator[CutSet]:
+        return reversed(tuple(self))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and len(self) == len(other) and all(a == b for a, b in zip(self, other))
+
+    def __repr__(self) -> str:
+        return f"<{self.size:,} cut sets>"
+
+    def _first(self, count: int) -> Iterator[CutSet]:
+        names = list(self.labels)
+        for batch in self.batches(count):
+            for row, value, place in zip(batch.events.tolist(), batch.values.tolist(), batch.supplies.tolist()):
+                events = tuple([names[each] for each in row if each >= 0])
+                yield CutSet(events, value, value / self.total if self.total else None, self.initiators[place])
+
+    def batches(self, count: int | None = None) -> Iterator[Batch]:
+        left = self.size if count is None else count
+        size = min(left, max(_LEAST_BATCH, _ROWS_AT_ONCE // max(len(self._supplies), 1)))
+        for batch in self._merged(size) if left else ():
+            yield Batch(*(column[:left] for column in batch))
+            if (left := left - len(batch.values)) <= 0:
+                return
+
+    def _merged(self, size: int) -> Iterator[Batch]:
+        if len(self._supplies) == 1:
+            for rows, values in self._supplies[0].batches(size):
+                yield Batch(rows, values, np.zeros(len(values), np.int32))
+            return
+        place = {name: index for index, name in enumerate(self.labels)}
+        renumbered = [np.array([*map(place.__getitem__, each.names), -1], np.int32) for each in self._supplies]
+        runs = [each.batches(size) for each in self._supplies]
+        heads = {index: head for index, run in enumerate(runs) if (head := next(run, None))}
+        while heads:
+            # Nothing that is still unread can come before the end of the head that ends highest.
+            leader = max(heads, key=lambda index: heads[index][1][-1])
+            least = heads[leader][1][-1]
+            width = max(rows.shape[1] for rows, _ in heads.values())
+            pieces = []
+            for index, (rows, values) in list(heads.items()):
+                count = (
+                    len(values)
+                    if index == leader
+                    else int((values >= least if index < leader else values > least).sum())
+                )
+                padded = np.pad(
+                    renumbered[index][rows[:count]], ((0, 0), (0, width - rows.shape[1])), constant_values=-1
+                )
+                pieces.append((padded, values[:count], np.full(count, index, np.int32)))
+                if head := (rows[count:], values[count:]) if count < len(values) else next(runs[index], None):
+                    heads[index] = head
+                else:
+                    del heads[index]
+            merged = Batch(*(np.concatenate(column) for column in zip(*pieces)))
+            order = np.argsort(-merged.values, kind="stable")
+            yield Batch(*(column[order] for column in merged))

@@ -1,0 +1,92 @@
+"""From the jobs' shares to a result."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from pratree.analysis.cut_set_list import CutSetList
+from pratree.analysis.options import Request
+from pratree.analysis.ranking import ranking
+from pratree.analysis.results import CutSets, Result
+from pratree.analysis.solve import CutSetShare, Share
+from pratree.analysis.truncation import converged_at, truncation_table
+from pratree.logic.plan import Heading
+
+FAR_OFF = 0.1
+_NAMES = {"mcub": "the minimal cut set upper bound", "rare-event": "the rare-event sum"}
+
+
+def merge(heading: Heading, shares: Sequence[Share], request: Request) -> Result:
+    value = math.fsum(share.value for share in shares)
+    exact_parts = [share.exact for share in shares if share.exact is not None]
+    exact = math.fsum(exact_parts) if len(exact_parts) == len(shares) else None
+    method = next((share.method for share in shares if share.method != "exact"), "exact")
+    removed = [share.removed for share in shares if share.removed is not None]
+    found = [share.cut_sets for share in shares if share.cut_sets]
+    cut_sets = None
+    if request.cutsets or (shares and len(found) == len(shares)):
+        cut_sets = _cut_sets(found, value, heading.kind == "end_state", request)
+    importance = None
+    if request.importance:
+        rare_event = cut_sets.rare_event if cut_sets else None
+        importance = ranking([share.tally for share in shares if share.tally], rare_event, request)
+    return Result(
+        heading.name,
+        heading.kind,
+        heading.label,
+        value,
+        "per_year" if heading.per_year else "probability",
+        method,
+        (math.fsum(share.bounds[0] for share in shares), math.fsum(share.bounds[1] for share in shares)),
+        exact,
+        heading.initiator,
+        heading.end_state,
+        math.fsum(removed) if removed else None,
+        cut_sets,
+        importance,
+        None if importance is None else "exact" if exact is not None else method,
+        tuple(dict.fromkeys(_warnings(shares, value, exact, method, cut_sets, heading))),
+    )
+
+
+def _cut_sets(shares: list[CutSetShare], value: float, is_end_state: bool, request: Request) -> CutSets:
+    by_order = sum((share.by_order for share in shares), Counter())
+    cutoff = max((share.cutoff for share in shares if share.cutoff), default=request.cutoff)
+    table = truncation_table([x.collection for x in shares if x.collection], cutoff) if request.truncation else None
+    return CutSets(
+        by_order.total(),
+        dict(sorted(by_order.items())),
+        math.fsum(share.rare_event for share in shares),
+        math.fsum(share.mcub for share in shares),
+        any(share.truncated for share in shares),
+        "mocus" if request.engine == "mocus" or any(share.engine == "mocus" for share in shares) else "bdd",
+        cutoff,
+        request.max_order,
+        CutSetList([each for share in shares for each in share.supplies], value, request.limit),
+        math.fsum(share.outcome_mcub for share in shares) if is_end_state else None,
+        table,
+        converged_at(table or ()),
+    )
+
+
+def _warnings(
+    shares: Sequence[Share], value: float, exact: float | None, method: str, cut_sets: CutSets | None, heading: Heading
+) -> Iterator[str]:
+    yield from (note for share in shares for note in share.notes)
+    if method != "exact":
+        name, figure, parts = _NAMES[method], value, [share.value for share in shares]
+    elif cut_sets:
+        parts = [share.cut_sets.outcome_mcub for share in shares if share.cut_sets]
+        name, figure = _NAMES["mcub"], math.fsum(parts)
+    else:
+        return
+    name += " over its sequences" * (heading.kind == "end_state")
+    if exact is not None and abs(figure - exact) > FAR_OFF * exact:
+        gap = f"{figure / exact:.3g} times" if exact else "above"
+        yield f"{name}, {figure:.3e}, is {gap} the exact value, {exact:.3e}"
+    for part, share in zip(parts, shares):
+        if part > share.ceiling * (1 + 1e-12):
+            limit = f"its initiator's frequency, {share.ceiling:.3e}" if heading.per_year else "1"
+            yield f"{name} gives {part:.3e}, which exceeds {limit}"
+    if cut_sets and cut_sets.truncated and not cut_sets.count and exact is None:
+        yield "every cut set was truncated, so the value of 0 does not mean that there is no risk"

@@ -1,0 +1,120 @@
+"""What an analysis gives. docs/json.md describes every field."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from pratree.errors import Problem, Source, suggestion
+
+
+@dataclass(frozen=True, slots=True)
+class CutSet:
+    events: tuple[str, ...]
+    value: float
+    share: float | None
+    initiator: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class TruncationStep:
+    cutoff: float
+    count: int
+    mcub: float
+    change: float | None
+    """From the step before, as a share of it."""
+
+
+@dataclass(frozen=True, slots=True)
+class CutSets:
+    count: int
+    by_order: Mapping[int, int]
+    rare_event: float
+    mcub: float
+    truncated: bool
+    engine: str
+    cutoff: float | None
+    max_order: int | None
+    listed: Sequence[CutSet]
+    """The largest first. They are made as they are read, so a long list can be streamed."""
+    sequence_mcub: float | None = None
+    """For an end state, the sum of its sequences' own bounds, which is what most other tools report."""
+    truncation: tuple[TruncationStep, ...] | None = None
+    converged_at: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Importance:
+    """One row of a ranking. A measure is None where it is undefined."""
+
+    name: str
+    kind: str
+    label: str
+    probability: float | None
+    fv: float | None
+    fv_cutsets: float | None
+    rdf: float | None
+    rif: float | None
+    birnbaum: float | None
+    sens_high: float | None
+    sens_low: float | None
+    sensitivity: float | None
+    rif_over_rdf: float | None
+    significant: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    name: str
+    kind: str
+    label: str
+    value: float
+    unit: str
+    method: str
+    bounds: tuple[float, float]
+    exact: float | None = None
+    initiator: str | None = None
+    end_state: str | None = None
+    removed_by_rules: float | None = None
+    cutsets: CutSets | None = None
+    importance: tuple[Importance, ...] | None = None
+    importance_method: str | None = None
+    warnings: tuple[str, ...] = ()
+
+    def importance_of(self, name: str) -> Importance:
+        rows = {row.name: row for row in self.importance or ()}
+        if name not in rows:
+            raise KeyError(f"{self.name} has no importance for {name}{suggestion(name, rows)}")
+        return rows[name]
+
+
+@dataclass(frozen=True)
+class Report:
+    """The results of one analysis, by name or position, and what they were made from."""
+
+    analysis: str
+    results: tuple[Result, ...]
+    inputs: tuple[Source, ...] = field(default=(), compare=False)
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    warnings: tuple[Problem, ...] = field(default=(), compare=False)
+
+    def __getitem__(self, key: str | int) -> Result:
+        if isinstance(key, int):
+            return self.results[key]
+        for result in self.results:
+            if result.name == key:
+                return result
+        raise KeyError(f"there is no result {key}{suggestion(key, [result.name for result in self.results])}")
+
+    def __contains__(self, name: object) -> bool:
+        return any(name in (result.name, result) for result in self.results)
+
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self.results)
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+    def __str__(self) -> str:
+        from pratree.report.output import render
+
+        return render(self)

@@ -1,0 +1,110 @@
+"""The commands."""
+
+import sys
+from typing import Annotated, Any
+
+import typer
+
+import pratree
+from pratree.cli import BAD_INPUT
+from pratree.cli.console import analyse, expanded
+from pratree.cli.options import (
+    CUT_SETS,
+    EACH,
+    ENGINE,
+    FILES,
+    OUTPUT,
+    RANKING,
+    RESOURCES,
+    SETTINGS,
+    TOP,
+    option,
+    taking,
+)
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+_ANALYSIS = [*FILES, *EACH, *SETTINGS, *TOP, *ENGINE]
+
+
+def run_command(arguments: list[str]) -> int:
+    try:
+        app(arguments, prog_name="pratree")
+    except SystemExit as ending:
+        return int(ending.code or 0)
+    return 0
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from pratree.kernel import WHY_INTERPRETED
+
+        state = f"interpreted: {WHY_INTERPRETED}" if WHY_INTERPRETED else "compiled"
+        print(f"pratree {pratree.__version__}, kernel {state}")
+        raise typer.Exit
+
+
+@app.callback()
+def _main(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Probabilistic risk assessment kept as text."""
+
+
+@app.command()
+@taking(_ANALYSIS, CUT_SETS, RANKING, RESOURCES, OUTPUT)
+def run(**options: Any) -> None:
+    """Values, leading cut sets and importance."""
+    analyse(pratree.run, options)
+
+
+@app.command()
+@taking(_ANALYSIS, RESOURCES, OUTPUT)
+def quantify(**options: Any) -> None:
+    """Values only."""
+    analyse(pratree.quantify, options)
+
+
+@app.command()
+@taking(_ANALYSIS, CUT_SETS, RESOURCES, OUTPUT)
+def cutsets(**options: Any) -> None:
+    """Values and minimal cut sets."""
+    analyse(pratree.cutsets, options)
+
+
+@app.command()
+@taking(_ANALYSIS, RANKING, RESOURCES, OUTPUT)
+def importance(**options: Any) -> None:
+    """Values and importance rankings."""
+    analyse(pratree.importance, options)
+
+
+@app.command()
+@taking(
+    FILES,
+    EACH,
+    [
+        option("strict", bool, None, "End with status 1 if there is a warning."),
+        option("format", str, "text|json|csv", "By default text."),
+    ],
+)
+def check(**options: Any) -> None:
+    """Report every error in a model, or else every warning."""
+    from pratree.report.document import counted
+    from pratree.report.problems import problems_as
+
+    if (format := options["format"] or "text") not in ("text", "json", "csv"):
+        raise pratree.PratreeError(f"the format must be text, json or csv, not {format}")
+    files = expanded(options["files"])
+    problems = [
+        each for model in ([[file] for file in files] if options["each"] else [files]) for each in pratree.check(*model)
+    ]
+    errors = sum(problem.severity == "error" for problem in problems)
+    if format == "text":
+        for problem in problems:
+            print(problem, file=sys.stderr)
+        print(f"{counted(errors, 'error')}, {counted(len(problems) - errors, 'warning')}")
+    else:
+        sys.stdout.buffer.write(problems_as(format, problems).encode(errors="replace"))
+    raise typer.Exit(BAD_INPUT if errors else int(bool(problems) and options["strict"]))

@@ -1,0 +1,123 @@
+"""What the commands share: loading, progress, warnings and output."""
+
+import glob
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pratree
+from pratree.errors import ModelError, PratreeError
+
+if TYPE_CHECKING:
+    from pratree.analysis.analyses import Models
+
+_PATIENCE = 1.0
+_MOST_WARNINGS = 10
+
+
+def expanded(files: Iterable[Path]) -> list[Path]:
+    """Windows shells leave wildcards to the program."""
+    found = []
+    for file in files:
+        found += [file] if file.exists() else sorted(map(Path, glob.glob(str(file)))) or [file]
+    return found
+
+
+def assignments(texts: Iterable[str], flag: str) -> dict[str, str]:
+    found = {}
+    for text in texts:
+        quoted, _, rest = text[1:].partition("`") if text.startswith("`") else ("", "", text)
+        name, equals, value = rest.partition("=")
+        if not equals or not (name := quoted or name.strip()):
+            raise PratreeError(f"{flag} needs NAME=VALUE, not {text}")
+        if name in found:
+            raise PratreeError(f"{flag} gives {name} twice")
+        found[name] = value
+    return found
+
+
+def load_models(options: dict[str, Any]) -> "Models":
+    """Takes the options that say what to load out of `options`."""
+    files = expanded(options.pop("files"))
+    changes = {"case": options.pop("case", None) or (), "set": assignments(options.pop("set", None) or (), "--set")}
+    if not options.pop("each", False):
+        return pratree.load(*files, **changes)  # type: ignore[arg-type]
+    models, problems = {}, list[pratree.Problem]()
+    for file in files:
+        if file.stem in models:
+            raise PratreeError(f"with --each the files need different names, but two are called {file.stem}")
+        try:
+            models[file.stem] = pratree.load(file, **changes)  # type: ignore[arg-type]
+        except ModelError as error:
+            problems += error.problems
+    if problems:
+        raise ModelError(problems)
+    return models
+
+
+def analyse(analysis: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """Load, analyse and write, and give the report."""
+    from pratree.analysis.workers import available_cores
+    from pratree.report.output import format_for
+
+    output = options.pop("output")
+    format = format_for(output, options.pop("format"))
+    models = load_models(options)
+    if str(options.get("limit")).isdecimal():
+        options["limit"] = int(options["limit"])
+    given = {key: value for key, value in options.items() if value is not None and value is not False}
+    with progress_bar() as progress:
+        report = analysis(models, **{"jobs": available_cores(), **given}, progress=progress)
+    warn(report.warnings, "pratree check lists them")
+    warn(
+        (f"warning: {each.name}: {text}" for each in report.results for text in each.warnings),
+        "JSON and CSV hold them all",
+    )
+    pratree.write(report, output or sys.stdout.buffer, format)
+    return report
+
+
+def warn(warnings: Iterable[object], more: str) -> None:
+    every = list(warnings)
+    for each in every[:_MOST_WARNINGS]:
+        print(each, file=sys.stderr)
+    if every[_MOST_WARNINGS:]:
+        print(f"and {len(every) - _MOST_WARNINGS:,} more warnings; {more}", file=sys.stderr)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[float], None] | None]:
+    """On a terminal, a bar that appears once the work has taken a while."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    done, finished = [0.0], threading.Event()
+
+    def show() -> None:
+        if finished.wait(_PATIENCE):
+            return
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, SpinnerColumn, TaskProgressColumn, TimeElapsedColumn
+
+        columns = (SpinnerColumn(), "Solving", BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+        with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+            task = bar.add_task("", total=1)
+            while not finished.wait(0.1):
+                bar.update(task, completed=done[0])
+
+    thread = threading.Thread(target=show, daemon=True)
+
+    def advance(share: float) -> None:
+        done[0] = share
+        if thread.ident is None:
+            thread.start()
+
+    try:
+        yield advance
+    finally:
+        finished.set()
+        if thread.ident is not None:
+            thread.join()

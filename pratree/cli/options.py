@@ -1,0 +1,74 @@
+"""Every option, declared once. A command takes whole groups of them."""
+
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, TypeAlias
+
+from typer import Argument, Option
+
+Group: TypeAlias = list[inspect.Parameter]
+
+
+def option(name: str, kind: Any, metavar: str | None, help: str, *flags: str) -> inspect.Parameter:
+    """The default is left to the Python API, and is named in the help."""
+    flags = flags or (f"--{name.replace('_', '-')}",)
+    declared = Option(*flags, metavar=metavar, help=help, show_default=False)
+    annotation: Any = Annotated[bool if kind is bool else kind | None, declared]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=False if kind is bool else None, annotation=annotation
+    )
+
+
+def argument(name: str, kind: Any, metavar: str, help: str) -> inspect.Parameter:
+    annotation = Annotated[kind, Argument(metavar=metavar, help=help, show_default=False)]
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=annotation)
+
+
+def taking(*groups: Group) -> Callable[[Callable[..., int | None]], Callable[..., int | None]]:
+    """Give a function of `**options` the signature that Typer reads."""
+
+    def decorate(command: Callable[..., int | None]) -> Callable[..., int | None]:
+        parameters = [parameter for group in groups for parameter in group]
+        command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return command
+
+    return decorate
+
+
+FILES = [argument("files", list[Path], "FILE...", "The model: .pra, Open-PSA .xml or SAPHSOLVE .JSInp files.")]
+EACH = [option("each", bool, None, "Treat every file as a model of its own.")]
+SETTINGS = [
+    option("case", list[str], "NAME", "Apply a case of the model. Repeatable."),
+    option("set", list[str], "NAME=VALUE", "Change a value, or set an event or gate true or false. Repeatable."),
+]
+TOP = [option("top", list[str], "NAME", "An event, gate, sequence, event tree or end state. Repeatable.")]
+RESOURCES = [
+    option("memory", str, "SIZE", "The budget for diagrams in each process; by default 3GiB."),
+    option("jobs", int, "N", "How many processes; by default one for each core.", "--jobs", "-j"),
+]
+ENGINE = [
+    option("engine", str, "auto|bdd|mocus", "auto, the default, is bdd unless the diagram is too large."),
+    option("method", str, "exact|mcub|rare-event", "How values are obtained; by default exactly."),
+    option("cutoff", float, "VALUE", "Drop the cut sets below this value."),
+    option("max_order", int, "N", "Drop the cut sets of more than N events."),
+]
+CUT_SETS = [
+    option("limit", str, "N|all", "How many cut sets to list; by default 100, or 20 for run."),
+    option("truncation", bool, None, "Add a table of count and value by decade of cut-off."),
+]
+THRESHOLDS = [
+    option("fv_threshold", float, "VALUE", "An event is significant above this FV; by default 0.005."),
+    option("rif_threshold", float, "VALUE", "An event is significant above this RIF; by default 2."),
+]
+RANKING = [
+    option("sort", str, "MEASURE", "fv (the default), rdf, rif, birnbaum, sensitivity, or any other column."),
+    option("by", list[str], "ATTRIBUTE", "Also rank the events that share a value of this attribute. Repeatable."),
+    option("factor", float, "VALUE", "For sensitivity; by default 10."),
+    *THRESHOLDS,
+]
+OUTPUT = [
+    option("format", str, "FORMAT", "text, json or csv; by default that of the output's extension, or text."),
+    option("output", Path, "FILE", "Write here, and not to standard output.", "--output", "-o"),
+]

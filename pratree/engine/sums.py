@@ -1,0 +1,159 @@
+"""Sums over all the sets of a family, without listing them. A set's value is the product of its variables' values."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pratree.kernel.arrays import Array, Diagram, Family
+from pratree.kernel.control import deep
+from pratree.kernel.sets import HEAVIEST, Walk, count_by_size, extremes
+from pratree.kernel.sweep import Conditioner, Sweep
+from pratree.kernel.zbdd import Window
+
+WEIGHT_OF_E = 2**40
+"""A weight is minus the logarithm of a value, in whole units, so that sums do not depend on their order."""
+_WEIGHT_OF_ZERO = 2**52
+_ROUNDING = 1e-10
+_LARGE = 1 / 8
+_TERMS = 18  # of the series for -log(1 - x), which then holds to double precision up to _LARGE
+_CERTAIN = 400  # so many large sets leave no chance that none occurs
+
+
+def weights_of(values: Array) -> Array:
+    with np.errstate(divide="ignore"):
+        return np.asarray(np.minimum(np.rint(-np.log(values) * WEIGHT_OF_E), _WEIGHT_OF_ZERO), np.int64)
+
+
+def most_weight(scale: float, cutoff: float) -> int:
+    """The most that a set can weigh if its value times `scale` is to reach the cut-off, rounding aside."""
+    if cutoff <= 0:
+        return HEAVIEST
+    return round((math.log(scale) - math.log(cutoff) + _ROUNDING) * WEIGHT_OF_E) if scale > 0 else -1
+
+
+@dataclass(frozen=True, eq=False)
+class Sets:
+    """A family of sets of variables."""
+
+    family: Family
+    variable: Array
+    """By level; -1 where no set has the level."""
+    memory: int
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"family": self.family, "variable": self.variable, "memory": self.memory}
+
+    def by_level(self, values: Array) -> Array:
+        return np.append(values, 0)[self.variable]
+
+    def depth(self) -> int:
+        return 2 * min(len(self.variable), len(self.family.level))
+
+    def within(self, weights: Array, floor: int, ceiling: int) -> "Sets":
+        """Those that weigh more than `floor` and at most `ceiling`: this very object if all do."""
+        if floor < 0 and ceiling >= HEAVIEST and weights.min(initial=0) >= 0:
+            return self
+        family = deep(
+            self.depth(), lambda: Window(self.memory).select(self.family, self.by_level(weights), floor, ceiling)
+        )
+        return self if family is self.family else Sets(family, self.variable, self.memory)
+
+    def up_to_size(self, size: int | None) -> "Sets":
+        return self if size is None else self.within(np.ones(self.variable.max(initial=0) + 1, np.int64), -1, size)
+
+    def weight_range(self, weights: Array) -> tuple[int, int]:
+        least, most = extremes(self.family, self.by_level(weights))
+        return int(least[self.family.root]), int(most[self.family.root])
+
+    @cached_property
+    def largest_size(self) -> int:
+        return max(0, int(extremes(self.family, np.ones(len(self.variable), np.int64))[1][self.family.root]))
+
+    @cached_property
+    def count_by_size(self) -> dict[int, int]:
+        """Exact at any size: counts beyond 62 bits are put together from their remainders."""
+        estimate = float(self.sums(np.ones((self.variable.max(initial=0) + 1, 1)))[0])
+        bits = math.log2(2 * estimate + 2) if math.isfinite(estimate) else len(self.variable) + 1
+        counts, product, modulus = [0] * (self.largest_size + 1), 1, 2**62
+        while product.bit_length() - 1 < bits:
+            if math.gcd(modulus, product) == 1:
+                inverse = pow(product, -1, modulus)
+                remainders = count_by_size(self.family, self.largest_size, modulus)
+                counts = [old + product * ((new - old) * inverse % modulus) for old, new in zip(counts, remainders)]
+                product *= modulus
+            modulus -= 1
+        return {size: count for size, count in enumerate(counts) if count}
+
+    @property
+    def count(self) -> int:
+        return sum(self.count_by_size.values())
+
+    @cached_property
+    def _diagram(self) -> Diagram:
+        """With 1 for every variable's complement, a family evaluates as an ordinary diagram does."""
+        levels = len(self.variable)
+        slot = self.family.level.copy()
+        slot[:2] = levels
+        nothing = np.zeros(levels, np.int32)
+        roots, last, end = np.array([self.family.root]), np.arange(levels), np.full(levels, levels - 1)
+        return Diagram(
+            slot, self.family.low, self.family.high, roots, self.variable, last, end, nothing, nothing, nothing
+        )
+
+    @cached_property
+    def _sweep(self) -> Sweep:
+        return Sweep(self._diagram, self._diagram.roots)
+
+    def sums(self, values: Array) -> Array:
+        """For each column of values, the sum over the sets."""
+        found: Array = self._sweep.values(values, np.ones(values.shape))[0]
+        return found
+
+    def split_sums(self, values: Array) -> tuple[Array, Array]:
+        """By variable: the sum over the sets without it, and over those with it, leaving out its own value."""
+        conditioner = Conditioner(self._diagram, self._diagram.roots)
+        without, with_it = (
+            np.full(len(values), math.fsum(conditioner.rise(values, np.ones(len(values)), False))),
+            np.zeros(len(values)),
+        )
+        low, high, untested, _ = conditioner.fall()[:, held := self.variable >= 0]
+        without[self.variable[held]], with_it[self.variable[held]] = low + untested, high
+        return without, with_it
+
+    def exposure(self, values: Array, scale: float) -> float:
+        """The sum of -log(1 - x), where x is a set's value times `scale`. The minimal cut set upper bound is 1 less
+        the exponential of minus this. It is a series in the sums of powers, but for the few large sets."""
+        if scale <= 0 or self.family.root == 0:
+            return 0.0
+        weights, threshold = weights_of(values), most_weight(scale, _LARGE)
+        lightest = self.weight_range(weights)[0]
+        large = np.zeros(0)
+        if lightest <= threshold:
+            walk = Walk(self.family, self.by_level(weights))
+            crowded = deep(self.depth(), lambda: walk.nth_weight(-1, _CERTAIN))
+            if crowded is not None and crowded <= threshold:
+                return math.inf
+            rows = deep(self.depth(), lambda: walk.listing(-1, threshold, _CERTAIN, self.largest_size))
+            large = scale * np.append(self.by_level(values), 1.0)[rows].prod(axis=1)
+            if large.max() >= 1:
+                return math.inf
+        first = lightest / WEIGHT_OF_E - math.log(scale)
+        powers = np.arange(1, 1 + (_TERMS if len(large) else min(_TERMS, math.ceil(38 / first))))
+        series = math.fsum(self.sums(values[:, None] ** powers) * scale**powers / powers)
+        return series + math.fsum(-np.log1p(-large) - (large[:, None] ** powers / powers).sum(axis=1))
+
+    def split_exposures(self, values: Array, scale: float, trials: Array) -> tuple[Array, Array, Array]:
+        """By variable: the exposure of the sets without it; that of the sets with it, for each row of trial values
+        in place of its own; and whether it is in a set too large for these figures to hold."""
+        whole, without, with_it = self.exposure(values, scale), np.zeros(len(values)), np.zeros(trials.shape)
+        series = 0.0
+        for power in range(1, _TERMS + 1):
+            absent, present = (scale**power * each for each in self.split_sums(values**power))
+            without += absent / power
+            with_it += trials**power * present / power
+            series += scale**power * self.sums(values[:, None] ** power)[0] / power
+        beyond_series = whole - series if whole - series > 1e-15 * series else 0.0
+        return without + beyond_series, with_it, present > _LARGE**_TERMS

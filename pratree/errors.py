@@ -1,0 +1,93 @@
+"""What goes wrong, and where."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+_MOST_SHOWN = 120
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A file that a model was read from, or some other piece of text."""
+
+    name: str
+    text: str = field(default="", repr=False)
+    sha256: str | None = None
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")
+
+
+class Location(NamedTuple):
+    """Lines and columns count from 1; 0 means unknown."""
+
+    source: Source
+    line: int = 0
+    column: int = 0
+
+    def __str__(self) -> str:
+        return ":".join([self.source.name, *(str(number) for number in (self.line, self.column) if number)])
+
+    def excerpt(self) -> str:
+        if not 0 < self.line <= len(self.source.lines):
+            return ""
+        text = "".join(c if c.isprintable() else " " for c in self.source.lines[self.line - 1][: self.column + 999])
+        start = max(0, self.column - _MOST_SHOWN + 20)
+        caret = f"\n    {' ' * (self.column - 1 - start)}^" if self.column else ""
+        return f"\n    {text[start : start + _MOST_SHOWN].rstrip()}{caret}"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """An error or a warning. `str` gives the whole message, with the line and a caret."""
+
+    message: str
+    location: Location | None = None
+    severity: Literal["error", "warning"] = "error"
+
+    def __str__(self) -> str:
+        message = self.message if self.severity == "error" else f"warning: {self.message}"
+        return f"{self.location}: {message}{self.location.excerpt()}" if self.location else message
+
+
+def warning(message: str, location: Location | None = None) -> Problem:
+    return Problem(message, location, "warning")
+
+
+class PratreeError(Exception):
+    """pratree cannot do what was asked. The message is meant for the user."""
+
+
+class ModelError(PratreeError):
+    """The input has errors. `problems` holds all that were found."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+def refusal(message: str, location: Location | None = None) -> ModelError:
+    return ModelError([Problem(message, location)])
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """The end of a message that offers the nearest known name, if any is near."""
+    from difflib import get_close_matches
+
+    folded = {other.casefold(): other for other in sorted(known) if abs(len(other) - len(name)) <= len(name)}
+    near = get_close_matches(name.casefold(), folded, n=1, cutoff=0.65)
+    return f"; did you mean {folded[near[0]]}?" if near else ""
+
+
+def listed(words: Iterable[str], last: str = "and", most: int = 12) -> str:
+    """'a, b and c'."""
+    every = list(words)
+    if len(every) > most:
+        every = [*every[: most - 1], f"{len(every) - most + 1:,} more"]
+    return f"{', '.join(every[:-1])} {last} {every[-1]}" if len(every) > 1 else "".join(every)

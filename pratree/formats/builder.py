@@ -1,0 +1,67 @@
+"""Building a model from code."""
+
+from collections.abc import Mapping
+from typing import Self
+
+from pratree.errors import Location, Source, refusal
+from pratree.formats.files import Reading
+from pratree.formats.load import Loader
+from pratree.model.model import Model
+from pratree.model.syntax import Definition
+
+
+class ModelBuilder:
+    """Collects definitions. A value is a number, True, False, or an expression in the model language.
+
+    >>> builder = ModelBuilder().event("A", 1e-3).event("B", "exponential(rate=1e-4 per h, time=24 h)")
+    >>> builder.gate("TOP", "or(A, B)", label="No flow").build()
+    <pratree.Model of 4 definitions>
+    """
+
+    def __init__(self) -> None:
+        self._parts: list[Definition | str] = []
+
+    def parameter(
+        self, name: str, value: float | str, label: str = "", attributes: Mapping[str, str] | None = None
+    ) -> Self:
+        return self._define("parameter", name, value, label, attributes)
+
+    def event(
+        self, name: str, value: float | str, label: str = "", attributes: Mapping[str, str] | None = None
+    ) -> Self:
+        return self._define("event", name, value, label, attributes)
+
+    def house(self, name: str, value: bool | str, label: str = "", attributes: Mapping[str, str] | None = None) -> Self:
+        return self._define("house", name, value, label, attributes)
+
+    def gate(self, name: str, value: str, label: str = "", attributes: Mapping[str, str] | None = None) -> Self:
+        return self._define("gate", name, value, label, attributes)
+
+    def statements(self, text: str) -> Self:
+        """Anything else in the model language, such as a group, an event tree or an include."""
+        self._parts.append(text)
+        return self
+
+    def build(self) -> Model:
+        """Raises ModelError with every error found."""
+        loader = Loader(Reading())
+        for part in self._parts:
+            if isinstance(part, str):
+                loader.add_text(part)
+            else:
+                loader.reading.definitions.append(part)
+        return loader.finish()
+
+    def _define(
+        self, kind: str, name: str, value: float | bool | str, label: str, attributes: Mapping[str, str] | None
+    ) -> Self:
+        from pratree.formats.pra import read_value
+
+        where = Location(Source(f"{kind} {name}"))
+        if not isinstance(name, str):
+            raise refusal("a name must be text", where)
+        notes = tuple((str(key), str(each)) for key, each in (attributes or {}).items())
+        self._parts.append(
+            Definition(kind, name, read_value(value, where.source.name), str(label), notes, location=where)
+        )
+        return self

@@ -1,0 +1,185 @@
+"""The one place where files are read, decoded and written."""
+
+import codecs
+import hashlib
+import os
+import re
+import stat
+import unicodedata
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import BinaryIO, TypeAlias
+
+from pratree.errors import Location, PratreeError, Problem, Source, refusal, suggestion, warning
+from pratree.model import limits
+from pratree.model.syntax import Definition
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
+_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2212"), "-")
+"""What word processors put in the place of a hyphen or a minus sign."""
+
+
+def read_from_disk(path: Path) -> bytes:
+    status = path.stat()
+    if stat.S_ISDIR(status.st_mode):
+        raise OSError(0, "it is a folder")
+    with path.open("rb") as file:
+        if status.st_size <= limits.FILE_BYTES:
+            data = file.read() if stat.S_ISREG(status.st_mode) else file.read(limits.FILE_BYTES + 1)
+            if len(data) <= limits.FILE_BYTES:
+                return data
+    raise OSError(0, f"it is larger than the limit of {limits.FILE_BYTES >> 20} MiB")
+
+
+@dataclass
+class Reading:
+    """What the readers have found so far in the files of one model."""
+
+    fetch: Callable[[Path], bytes] = read_from_disk
+    definitions: list[Definition] = field(default_factory=list)
+    sources: list[Source] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    unreadable: set[str] | None = field(default_factory=set)
+    """The names of definitions that had to be left out, or None if they are not all known."""
+    _seen: set[str] = field(default_factory=set)
+    _open: dict[str, Path] = field(default_factory=dict)
+
+    def data(self, path: Path, asked_at: Location | None) -> bytes:
+        try:
+            return self.fetch(path)
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or error
+            if isinstance(error, FileNotFoundError):
+                cause = "there is no such file"
+                with suppress(OSError):
+                    cause += suggestion(path.name, [other.name for other in path.parent.iterdir()])
+            raise refusal(f"cannot read {path}: {cause}", asked_at) from None
+
+    def record(self, path: Path, data: bytes, text: str = "") -> Source:
+        self.sources.append(Source(path.as_posix(), text, hashlib.sha256(data).hexdigest()))
+        return self.sources[-1]
+
+    def text(self, path: Path, asked_at: Location | None) -> Source:
+        data = self.data(path, asked_at)
+        return self.record(path, data, re.sub(r"\r+\n|\r", "\n", self.decode(path, data)))
+
+    def decode(self, path: Path, data: bytes) -> str:
+        where = Source(path.as_posix())
+        encoding = encoding_of(data)
+        try:
+            text = data.decode(encoding)
+        except (UnicodeError, LookupError):
+            raise refusal(f"this is not {encoding} text; save it as UTF-8", Location(where)) from None
+        if "\0" in text:
+            raise refusal("this is not a text file", Location(where))
+        if encoding == "cp1252":
+            line = text.count("\n", 0, next(at for at, letter in enumerate(text) if not letter.isascii())) + 1
+            message = "the file is not UTF-8, and was read as Windows-1252"
+            self.problems.append(warning(message, Location(where, line)))
+        return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+    @contextmanager
+    def visiting(self, path: Path, asked_at: Location | None) -> Iterator[bool]:
+        """Gives whether the file is new. One reached twice is read once; one that includes itself is refused."""
+        if "\0" in str(path):
+            raise refusal("a file name cannot hold a null character", asked_at)
+        key = os.path.normcase(os.path.realpath(path))
+        if key in self._open:
+            loop = [*list(self._open.values())[list(self._open).index(key) :], path]
+            raise refusal(f"the includes make a cycle: {' -> '.join(map(str, loop))}", asked_at)
+        if len(self._open) > limits.INCLUDE_DEPTH:
+            raise refusal(f"the includes are nested more than {limits.INCLUDE_DEPTH} deep", asked_at)
+        new = key not in self._seen
+        self._seen.add(key)
+        self._open[key] = path
+        try:
+            yield new
+        finally:
+            del self._open[key]
+
+    def leave_out(self, name: str | None, *problems: Problem) -> None:
+        """Report a part that could not be read. With no name, it may have defined anything."""
+        self.problems += problems
+        if name is None:
+            self.unreadable = None
+        elif self.unreadable is not None:
+            self.unreadable.add(name)
+
+
+def encoding_of(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:400]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if start[offset::2].count(0) > len(start) // 4 and not start[1 - offset :: 2].count(0):
+            return encoding
+    try:
+        data.isascii() or data.decode("utf-8")
+    except UnicodeError:
+        declared = _DECLARED.match(start)
+        return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else "cp1252"
+    return "utf-8"
+
+
+def beside(path: Path, name: str) -> Path:
+    """A file that another one names. Backslashes separate folders, so that a model from Windows opens anywhere."""
+    return Path(os.path.normpath(path.parent / name.replace("\\", "/")))
+
+
+def number_in(text: str) -> float | None:
+    """A finite number as programs and people write it: `1.0E-003`, `1.0D-3`, or with a typographic minus."""
+    plain = text.strip().translate(DASHES).replace("D", "e").replace("d", "e")
+    return float(plain) if _NUMBER.fullmatch(plain) and abs(float(plain)) != float("inf") else None
+
+
+def unique(wanted: str, taken: set[str], kind: str = "") -> str:
+    """Claims and gives this name if it is free, or else one that is made from it."""
+    name, count = wanted, 1
+    if kind and name in taken:
+        name = wanted = f"{wanted}-{kind}"
+    while name in taken:
+        count += 1
+        name = f"{wanted}-{count}"
+    taken.add(name)
+    return name
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[BinaryIO]:
+    """A file to write that takes the place of `path` only once it is whole."""
+    direct = os.path.exists(path) and not os.path.isfile(path)  # a pipe or a device cannot be replaced
+    target = Path(path if direct else os.path.realpath(path))
+    draft = target if direct else target.with_name(f".{target.name[:100]}.{os.getpid()}.tmp")
+    try:
+        if target.is_file() and not os.access(target, os.W_OK):
+            raise OSError(0, "it is read-only")
+        with draft.open("wb") as file:
+            yield file
+            file.flush()
+            if not direct:
+                os.fsync(file.fileno())
+        if not direct:
+            if target.exists():
+                draft.chmod(stat.S_IMODE(target.stat().st_mode))
+            draft.replace(target)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise PratreeError(f"cannot write {path}: {error.strerror or error}") from None
+    finally:
+        if not direct:
+            with suppress(OSError):
+                draft.unlink()

@@ -1,0 +1,138 @@
+"""From files of any format to one model."""
+
+import gc
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Protocol, TypeAlias
+
+from pratree.errors import Location, ModelError, Problem, Source, refusal
+from pratree.formats.files import PathLike, Reading, beside, read_from_disk
+from pratree.model.model import Model, build_model, changed
+from pratree.model.syntax import Definition, Setting
+
+Settings: TypeAlias = Mapping[str, str | float | bool]
+
+_IMPORTED = {".xml": "openpsa", ".opsa": "openpsa", ".jsinp": "saphsolve", ".json": "saphsolve"}
+
+
+class Importer(Protocol):
+    def add(self, path: Path, asked_at: Location | None) -> None: ...
+
+    def finish(self) -> None: ...
+
+
+def load(*files: PathLike, case: str | Iterable[str] = (), set: Settings | None = None) -> Model:
+    """Read one model from .pra, Open-PSA (.xml) and SAPHSOLVE (.JSInp) files.
+
+    `case` and `set` are as in `vary`. Raises ModelError with every error found.
+    """
+    return vary(load_with(read_from_disk, files), case=case, set=set)
+
+
+def load_with(fetch: Callable[[Path], bytes], files: Iterable[PathLike]) -> Model:
+    paths = [Path(file) for file in files]
+    if not paths:
+        raise refusal("no model file was given")
+    with uncollected():
+        loader = Loader(Reading(fetch))
+        for path in paths:
+            loader.add(path, None)
+        return loader.finish()
+
+
+def parse(text: str) -> Model:
+    """A model from text in the model language. Files that it names are relative to the current folder."""
+    with uncollected():
+        loader = Loader(Reading())
+        loader.add_text(text)
+        return loader.finish()
+
+
+def check(*files: PathLike) -> tuple[Problem, ...]:
+    """Every error in the model that these files make or, if it has none, every warning."""
+    from pratree.logic.plan import rule_problems
+
+    try:
+        model = load(*files)
+        return (*model.warnings, *rule_problems(model))
+    except ModelError as error:
+        return error.problems
+
+
+def vary(model: Model, *, case: str | Iterable[str] = (), set: Settings | None = None) -> Model:
+    """A copy of the model with the settings of one or more cases, and then those of `set`.
+
+    A value is a number, True, False, or an expression as text: `set={"PUMP": True, "mission_time": "48 h"}`.
+    """
+    settings = []
+    for name, value in (set or {}).items():
+        from pratree.formats.pra import read_value
+
+        where = f"set {name}"
+        settings.append(Setting(name, read_value(value, where), Location(Source(where))))
+    return changed(model, [case] if isinstance(case, str) else case, settings)
+
+
+@contextmanager
+def uncollected() -> Iterator[None]:
+    """Python's cycle collector would walk a large model again and again as it grows, and find nothing."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+class Loader:
+    """Readers are imported as they are needed. Files of an imported format are converted together, at the end."""
+
+    def __init__(self, reading: Reading) -> None:
+        self.reading = reading
+        self._importers: dict[str, Importer] = {}
+
+    def add(self, path: Path, asked_at: Location | None) -> None:
+        try:
+            with self.reading.visiting(path, asked_at) as new:
+                if new and (suffix := path.suffix.lower()) in _IMPORTED:
+                    self._importer(_IMPORTED[suffix]).add(path, asked_at)
+                elif new:
+                    self._add_source(self.reading.text(path, asked_at), path)
+        except ModelError as error:
+            self.reading.leave_out(None, *error.problems)
+
+    def add_text(self, text: str) -> None:
+        self.reading.sources.append(source := Source("<text>", text.replace("\r\n", "\n")))
+        self._add_source(source, Path(source.name))
+
+    def finish(self) -> Model:
+        for importer in self._importers.values():
+            importer.finish()
+        reading = self.reading
+        return build_model(reading.definitions, reading.sources, reading.problems, reading.unreadable)
+
+    def _add_source(self, source: Source, path: Path) -> None:
+        from pratree.formats.pra import Include, read_statements
+
+        if (start := source.text.lstrip()[:1]) in ("<", "{"):
+            hint = "an Open-PSA file must end in .xml" if start == "<" else "a SAPHSOLVE file must end in .JSInp"
+            raise refusal(f"this is not in the model language; {hint}", Location(source))
+        for statement in read_statements(source, self.reading):
+            if isinstance(statement, Include):
+                self.add(beside(path, statement.file), statement.location)
+            elif isinstance(statement, Definition):
+                self.reading.definitions.append(statement)
+
+    def _importer(self, kind: str) -> Importer:
+        if kind not in self._importers:
+            if kind == "openpsa":
+                from pratree.formats.openpsa.reader import OpenPsaReader
+
+                self._importers[kind] = OpenPsaReader(self.reading)
+            else:
+                from pratree.formats.saphsolve import SaphsolveReader
+
+                self._importers[kind] = SaphsolveReader(self.reading)
+        return self._importers[kind]

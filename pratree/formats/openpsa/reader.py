@@ -1,0 +1,238 @@
+"""Reading Open-PSA files. All names are gathered first, because a file may use what a later one defines."""
+
+from dataclasses import replace
+from math import comb
+from pathlib import Path
+
+from pratree.errors import Location, ModelError, warning
+from pratree.formats.files import Reading, beside, number_in, unique
+from pratree.formats.openpsa.document import OWN, Declaration, Element, Names, Scope, parse
+from pratree.formats.openpsa.terms import Terms, call, truth
+from pratree.model.syntax import Boolean, Call, Definition, Expression, Items, Name, Number, walk
+from pratree.model.units import HOURS_PER_YEAR
+from pratree.model.vocabulary import BUILT_IN, MISSION_TIME
+
+# Where two kinds of thing have one name, the earlier here keeps it.
+_SPACES = {
+    "define-gate": "event",
+    "define-basic-event": "event",
+    "define-house-event": "event",
+    "define-event-tree": "tree",
+    "define-initiating-event": "initiator",
+    "define-consequence-group": "consequence-group",
+    "define-consequence": "consequence",
+    "define-CCF-group": "ccf",
+    "define-parameter": "parameter",
+    "define-substitution": "substitution",
+    "define-initiating-event-group": "initiator-group",
+    "define-rule": "rule",
+}
+_RANKS = {space: rank for rank, space in enumerate(dict.fromkeys(_SPACES.values()))}
+_REFUSED = {
+    "define-extern-library": "a model never runs code",
+    "define-extern-function": "a model never runs code",
+    "define-alignment": "write each phase as a case",
+    "define-mission": "write each phase as a case",
+}
+_XINCLUDE = "{http://www.w3.org/2001/XInclude}include"
+_IN_HOURS = {"years": HOURS_PER_YEAR, "years-1": 1 / HOURS_PER_YEAR, "fit": 1e-9}
+_UNITS = (*_IN_HOURS, "hours", "hours-1", "bool", "int", "float", "demands")
+
+
+class OpenPsaReader:
+    def __init__(self, reading: Reading) -> None:
+        self.reading = reading
+        self.names = Names(taken=set(BUILT_IN))
+        self.terms = Terms(self.names, reading.problems)
+        self.definitions: list[Definition] = []
+        self._members: list[tuple[Element, Declaration]] = []
+
+    def add(self, path: Path, asked_at: Location | None) -> None:
+        scope = Scope(self.reading.text(path, asked_at))
+        root = parse(scope.source)
+        if root.tag not in ("opsa-mef", "open-psa"):
+            raise scope.error(root, f"this is not an Open-PSA model: it starts with <{root.tag}>, not <opsa-mef>")
+        if hours := number_in(scope.notes(root)[1].get(f"{OWN}mission-time", "")):
+            self.definitions.append(Definition(MISSION_TIME, MISSION_TIME, Number(hours, "h"), location=scope.at(root)))
+        self._gather(scope.children(root), scope, path)
+
+    def finish(self) -> None:
+        for element, group in self._members:
+            self._declare_member(element, group)
+        for declaration in sorted(self.names.declarations, key=lambda each: _RANKS[each.space]):
+            path = declaration.scope.path if declaration.private else ()
+            wanted = declaration.attributes.get(f"{OWN}name") or ".".join((*path, declaration.given))
+            declaration.name = unique(wanted, self.names.taken, declaration.space)
+        for declaration in self.names.declarations:
+            try:
+                self._convert(declaration)
+            except ModelError as error:
+                self.reading.leave_out(declaration.name, *error.problems)
+        if any(self.names.of(space) for space in ("tree", "initiator", "consequence")):
+            from pratree.formats.openpsa.event_trees import read_event_trees
+
+            self.definitions = read_event_trees(self.terms, self.definitions, self.reading)
+        self.reading.definitions += self.definitions
+
+    def _gather(self, elements: list[Element], scope: Scope, path: Path) -> None:
+        for element in elements:
+            try:
+                if element.tag in _SPACES:
+                    self._declare(element, scope)
+                elif element.tag == "model-data":
+                    self._gather(scope.children(element), scope, path)
+                elif element.tag in ("define-fault-tree", "define-component"):
+                    passed_on = tuple(each for each in scope.notes(element)[1].items() if not each[0].startswith(OWN))
+                    inner = (*scope.path, scope.get(element, "name"))
+                    inside = Scope(scope.source, inner, _is_private(element, scope), passed_on)
+                    self._gather(scope.children(element), inside, path)
+                elif element.tag in ("include", _XINCLUDE):
+                    self._include(element, scope, path)
+                else:
+                    raise scope.unsupported(element, _REFUSED.get(element.tag, ""))
+            except ModelError as error:
+                self.reading.leave_out(element.get("name") if isinstance(element.tag, str) else None, *error.problems)
+
+    def _include(self, element: Element, scope: Scope, path: Path) -> None:
+        if (
+            element.get("xpointer", "xpointer(/opsa-mef/*)") != "xpointer(/opsa-mef/*)"
+            or element.get("parse") == "text"
+        ):
+            raise scope.unsupported(element, "only a whole file can be included")
+        target = beside(path, scope.get(element, "file" if element.tag == "include" else "href"))
+        with self.reading.visiting(target, scope.at(element)) as new:
+            if new:
+                scope = replace(scope, source=self.reading.text(target, scope.at(element)))
+                root = parse(scope.source)
+                self._gather(scope.children(root) if root.tag in ("opsa-mef", "open-psa") else [root], scope, target)
+
+    def _declare(self, element: Element, scope: Scope) -> None:
+        unnamed = element.tag == "define-substitution" and not element.get("name")
+        given = f"substitution-{len(self.names.of('substitution')) + 1}" if unnamed else scope.get(element, "name")
+        space = _SPACES[element.tag]
+        declaration = Declaration(space, element, scope, given, _is_private(element, scope), *scope.notes(element))
+        self.names.declare(declaration)
+        if space == "ccf":
+            self._members += [(member, declaration) for member in element.iterfind("members/*")]
+
+    def _declare_member(self, element: Element, group: Declaration) -> None:
+        """Being listed in a common-cause group is enough to declare an event."""
+        given = element.get("name", "").strip()
+        if given and self.names.find("event", given, group.scope) is None:
+            prefix = f"{OWN}{given}-of-"
+            own = {key.removeprefix(prefix): value for key, value in group.attributes.items() if key.startswith(prefix)}
+            label = own.pop(f"{OWN}label", "")
+            attributes = dict(group.scope.attributes) | own
+            self.names.declare(Declaration("event", element, group.scope, given, group.private, label, attributes))
+
+    def _define(self, kind: str, declaration: Declaration, expression: Expression | None) -> None:
+        where = declaration.scope.at(declaration.element)
+        attributes = declaration.public_attributes()
+        self.definitions.append(
+            Definition(kind, declaration.name, expression, declaration.label, attributes, location=where)
+        )
+
+    def _convert(self, declaration: Declaration) -> None:
+        element, scope = declaration.element, declaration.scope
+        if element.tag == "define-gate":
+            self._define("gate", declaration, self.terms.formula(scope.children(element, 1)[0], scope))
+        elif element.tag == "define-house-event":
+            given = scope.children(element, 0, 1)
+            self._define("house", declaration, Boolean(bool(given) and truth(given[0], scope), scope.at(element)))
+        elif element.tag == "define-basic-event":
+            if given := scope.children(element, 0, 1):
+                self._define("event", declaration, self.terms.expression(given[0], scope))
+            elif not any(member.get("name", "").strip() == declaration.given for member, _ in self._members):
+                raise scope.error(element, f"{declaration.given} has no probability")
+        elif element.tag == "define-parameter":
+            self._define("parameter", declaration, self._parameter(element, scope))
+        elif element.tag == "define-CCF-group":
+            self._common_cause(declaration)
+        elif element.tag == "define-substitution":
+            self._substitution(declaration)
+
+    def _parameter(self, element: Element, scope: Scope) -> Expression:
+        value = self.terms.expression(scope.children(element, 1)[0], scope)
+        if (unit := element.get("unit", "float")) not in _UNITS:
+            raise scope.error(element, f"{unit} is not a unit of Open-PSA")
+        if unit not in _IN_HOURS:
+            return value
+        used = [self.names.find("parameter", each.get("name", ""), scope) for each in element.iter("parameter")]
+        if Name(MISSION_TIME) in walk(value) or any(each and each.element.get("unit") in _UNITS[:5] for each in used):
+            return value  # what it is made from is in hours already
+        message = f"this value in {unit} is converted to go with times in hours; some tools ignore the unit"
+        self.reading.problems.append(warning(message, scope.at(element)))
+        return call("*", value, Number(_IN_HOURS[unit]))
+
+    def _common_cause(self, group: Declaration) -> None:
+        element, scope = group.element, group.scope
+        for child in scope.children(element):
+            if child.tag not in ("members", "distribution", "factors", "factor"):
+                raise scope.unsupported(child)
+        model, listed = scope.get(element, "model"), element.findall("members/*")
+        members = tuple(self.terms.reference("event", each, scope) for each in listed)
+        if (distribution := element.find("distribution")) is None or len(members) < 2:
+            raise scope.error(element, "a common-cause group needs a <distribution> and at least two <members>")
+        total = self.terms.expression(scope.children(distribution, 1)[0], scope)
+        factors = self._factors(element, scope, model, len(members))
+        where = scope.at(element)
+        keywords: dict[str, Expression]
+        if model == "beta-factor":
+            function, keywords = "beta_factor", {"beta": factors[0]}
+        elif model == "MGL":
+            function, keywords = "mgl", {"factors": Items(factors)}
+        elif model == "alpha-factor":
+            function, keywords = "alpha_factor", {"alphas": Items(factors), "testing": Name("non_staggered")}
+        else:  # here a factor belongs to one event; in the model language, to all a member's events of that size
+            shares = [call("*", each, Number(float(comb(len(members) - 1, size)))) for size, each in enumerate(factors)]
+            whole = call("+", *shares)
+            function, keywords = "phi_factor", {"phis": Items(tuple(call("/", share, whole) for share in shares))}
+            total = call("*", total, whole)
+        if not isinstance(total, Number | Name):  # as a parameter it is drawn once for the whole group
+            name = unique(f"{group.name}-total", self.names.taken)
+            self.definitions.append(Definition("parameter", name, total, location=where))
+            total = Name(name, total.location)
+        for each in listed:
+            member = self.names.find("event", scope.get(each, "name"), scope)
+            assert member
+            if member.element.tag in ("define-gate", "define-house-event") or member.scope.children(member.element):
+                raise scope.error(each, f"{member.given} gets its probability from this group, but is also defined")
+            self._define("event", member, total)
+        self._define("ccf", group, Call(function, members, tuple(keywords.items()), where))
+
+    def _factors(self, element: Element, scope: Scope, model: str, size: int) -> tuple[Expression, ...]:
+        first = {"beta-factor": size, "MGL": 2, "alpha-factor": 1, "phi-factor": 1}.get(model)
+        if first is None:
+            raise scope.error(element, f"the common-cause model {model} is not supported")
+        by_level: dict[int, Expression] = {}
+        level = first - 1
+        for factor in element.iter("factor"):
+            given = factor.get("level", "").strip()
+            level = int(given) if given.isdecimal() and len(given) < 9 and model != "beta-factor" else level + 1
+            if level in by_level or not first <= level <= size or (given and not given.isdecimal()):
+                raise scope.error(factor, f"{model} takes one factor for each level from {first} to {size}")
+            by_level[level] = self.terms.expression(scope.children(factor, 1)[0], scope)
+        if len(by_level) <= size - first:
+            raise scope.error(element, f"{model} takes one factor for each level from {first} to {size}")
+        return tuple(by_level[level] for level in sorted(by_level))
+
+    def _substitution(self, declaration: Declaration) -> None:
+        element, scope = declaration.element, declaration.scope
+        if (source := element.find("source")) is not None:
+            raise scope.unsupported(source, "a substitution that takes events out of cut sets has no exact meaning")
+        hypothesis, target = scope.children(element, 2)
+        if (hypothesis.tag, target.tag) != ("hypothesis", "target") or not len(target):
+            raise scope.error(element, "a substitution needs a <hypothesis> and then a <target>")
+        when = self.terms.formula(scope.children(hypothesis, 1)[0], scope)
+        targets = [self.terms.formula(each, scope) for each in target]
+        if targets == [Boolean(False)]:
+            self._define("exclude", declaration, when)
+        else:
+            fails = call("and", *targets) if targets[1:] else targets[0]
+            self._define("recovery", declaration, call("recover", when=when, fails=fails))
+
+
+def _is_private(element: Element, scope: Scope) -> bool:
+    if (role := element.get("role")) not in (None, "private", "public"):
+        raise scope.error(element, f"a role is private or public, not {role}")
+    return role == "private" if role else scope.private

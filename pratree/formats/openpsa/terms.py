@@ -1,0 +1,175 @@
+"""Open-PSA's formulas and expressions, as expressions of the model language."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+from statistics import NormalDist
+
+from pratree.errors import Problem, warning
+from pratree.formats.files import number_in
+from pratree.formats.openpsa.document import Element, Names, Scope
+from pratree.model import arithmetic
+from pratree.model.distributions import Z_95
+from pratree.model.syntax import Boolean, Call, Expression, Items, Name, Number
+from pratree.model.vocabulary import MISSION_TIME
+
+EVENT_TAGS = ("event", "gate", "basic-event", "house-event")
+OPERATORS = {"add": "+", "sub": "-", "mul": "*", "div": "/", "pow": "^", "neg": "negative", "ite": "if"}
+OPERATORS |= {"eq": "==", "df": "!=", "lt": "<", "gt": ">", "leq": "<=", "geq": ">="}
+OPERATORS |= {name: name for name in (*arithmetic.ELEMENTARY, "abs", "log", "log10", "sqrt", "min", "max", "mod")}
+BUILT_INS = {
+    ("exponential", 2): ("exponential", "rate", "time"),
+    ("GLM", 4): ("glm", "demand", "rate", "repair_rate", "time"),
+    ("exponential", 4): ("glm", "demand", "rate", "repair_rate", "time"),
+    ("Weibull", 4): ("weibull", "scale", "shape", "delay", "time"),
+    ("periodic-test", 4): ("periodic_test", "rate", "interval", "first", "time"),
+    ("periodic-test", 5): ("periodic_test", "rate", "repair_rate", "interval", "first", "time"),
+    ("uniform-deviate", 2): ("uniform", "low", "high"),
+    ("normal-deviate", 2): ("normal", "mean", "std"),
+    ("beta-deviate", 2): ("beta", "a", "b"),
+}
+_TRUTH = {"true": True, "1": True, "false": False, "0": False}
+
+
+def call(function: str, *arguments: Expression, **keywords: Expression) -> Call:
+    first = (*arguments, *keywords.values())[0]
+    return Call(function, arguments, tuple(keywords.items()), first.location)
+
+
+def truth(element: Element, scope: Scope) -> bool:
+    if element.tag not in ("constant", "bool"):
+        raise scope.unsupported(element)
+    if (value := scope.get(element, "value").lower()) not in _TRUTH:
+        raise scope.error(element, f"{value} is neither true nor false")
+    return _TRUTH[value]
+
+
+class Terms:
+    def __init__(self, names: Names, problems: list[Problem]) -> None:
+        self.names, self.problems = names, problems
+        self.test: Callable[[Element, Scope], bool] | None = None
+        """Answers test-initiating-event and test-functional-event while an event tree is being walked."""
+
+    def reference(self, space: str, element: Element, scope: Scope) -> Name:
+        given = scope.get(element, "name")
+        found = self.names.find(space, given, scope)
+        return Name(found.name if found else given, scope.at(element))
+
+    def formula(self, element: Element, scope: Scope) -> Expression:
+        tag = element.tag
+        if tag in EVENT_TAGS:
+            return self.reference("event", element, scope)
+        where = scope.at(element)
+        if tag in ("constant", "bool"):
+            return Boolean(truth(element, scope), where)
+        if tag not in ("and", "or", "not", "xor", "nand", "nor", "atleast", "iff", "imply", "cardinality"):
+            raise scope.unsupported(element)
+        inputs = tuple([self.formula(child, scope) for child in element])
+
+        def at_least(key: str, more: int = 0) -> Expression:
+            if not (text := scope.get(element, key)).isdecimal() or len(text) > 9:
+                raise scope.error(element, f"{key} must be a whole number, not {text}")
+            least = int(text) + more
+            if least == 0 or (more and least > len(inputs)):
+                return Boolean(least == 0, where)
+            return Call("atleast", (Number(float(least), None, where), *inputs), (), where)
+
+        if tag == "atleast":
+            return at_least("min")
+        if tag == "cardinality":
+            return call("and", at_least("min"), call("not", at_least("max", 1)))
+        if tag == "imply":
+            scope.children(element, 2)
+            return call("or", call("not", inputs[0]), inputs[1])
+        if tag == "iff":  # associative: true when an even number of the inputs are false
+            differ = Call("xor", inputs, (), where)
+            return differ if len(inputs) % 2 else call("not", differ)
+        return Call(tag, inputs, (), where)
+
+    def expression(self, element: Element, scope: Scope) -> Expression:
+        tag, where = element.tag, scope.at(element)
+        if tag in ("float", "int"):
+            if (value := number_in(text := scope.get(element, "value"))) is None:
+                raise scope.error(element, f"{text} is not a number{'; it needs a decimal point' * (',' in text)}")
+            return Number(value, None, where)
+        if tag in ("bool", "constant", "pi"):
+            return Number(math.pi if tag == "pi" else float(truth(element, scope)), None, where)
+        if tag == "parameter":
+            return self.reference("parameter", element, scope)
+        if tag == "system-mission-time":  # Open-PSA computes with plain numbers
+            return call("/", Name(MISSION_TIME, where), Number(1.0, "h"))
+        if tag in ("test-initiating-event", "test-functional-event"):
+            if self.test is None:
+                raise scope.unsupported(element, "it can only stand in an event tree's own instructions")
+            return Number(float(self.test(element, scope)), None, where)
+        if tag == "extern-function":
+            raise scope.unsupported(element, "a model never runs code")
+        if tag == "histogram":
+            return self._histogram(element, scope)
+        if tag == "switch":
+            return self._switch(element, scope)
+        given = [self.expression(child, scope) for child in element]
+        if (tag, len(given)) in BUILT_INS:
+            function, *keys = BUILT_INS[tag, len(given)]
+            keywords = dict(zip(keys, given))
+            if element[-1].tag == "system-mission-time" and "time" in keywords:
+                del keywords["time"]
+            return Call(function, (), tuple(keywords.items()), where)
+        return self._operation(element, scope, given)
+
+    def _operation(self, element: Element, scope: Scope, given: list[Expression]) -> Expression:
+        tag, zero = element.tag, Number(0.0)
+        if tag in OPERATORS and given:
+            if len(given) == 1 and tag in ("add", "sub", "mul", "div"):
+                return given[0]
+            return Call(OPERATORS[tag], tuple(given), (), scope.at(element))
+        if tag == "mean" and given:
+            return call("/", call("+", *given), Number(float(len(given)))) if given[1:] else given[0]
+        if tag in ("and", "or") and given:
+            return call("min" if tag == "and" else "max", *(call("!=", each, zero) for each in given))
+        if tag == "not" and len(given) == 1:
+            return call("==", given[0], zero)
+        if tag == "gamma-deviate" and len(given) == 2:
+            return call("gamma", shape=given[0], rate=call("/", Number(1.0), given[1]))
+        if tag == "lognormal-deviate" and len(given) == 2:
+            return call("lognormal", median=call("exp", given[0]), ef=call("exp", call("*", given[1], Number(Z_95))))
+        if tag == "lognormal-deviate" and len(given) == 3:
+            mean, factor, level = given
+            if not isinstance(level, Number) or not 0.5 < level.value < 1:
+                raise scope.error(element, "the level of <lognormal-deviate> must be a plain number between 0.5 and 1")
+            if level.value != 0.95:
+                factor = call("^", factor, Number(Z_95 / NormalDist().inv_cdf(level.value)))
+            return call("lognormal", mean=mean, ef=factor)
+        known = tag in (
+            *OPERATORS,
+            "mean",
+            "and",
+            "or",
+            "not",
+            "gamma-deviate",
+            "lognormal-deviate",
+            *dict(BUILT_INS.keys()),
+        )
+        raise scope.unsupported(element, f"not with {len(given)} arguments" if known else "")
+
+    def _switch(self, element: Element, scope: Scope) -> Expression:
+        if not len(element):
+            raise scope.error(element, "<switch> is empty")
+        found = self.expression(element[-1], scope)
+        for case in reversed(list(element)[:-1]):
+            if case.tag != "case":
+                raise scope.unsupported(case)
+            found = call("if", *(self.expression(each, scope) for each in scope.children(case, 2)), found)
+        return found
+
+    def _histogram(self, element: Element, scope: Scope) -> Expression:
+        if len(element) < 2 or any(child.tag != "bin" for child in list(element)[1:]):
+            raise scope.error(element, "<histogram> needs a lower bound and then one or more <bin>")
+        bins = [[self.expression(each, scope) for each in scope.children(child, 2)] for child in list(element)[1:]]
+        edges = [self.expression(element[0], scope), *(edge for edge, _ in bins)]
+        message = "as the standard says, a bin of <histogram> is read as its upper bound and the value it gives"
+        self.problems.append(warning(f"{message}; SCRAM takes the second number for a weight", scope.at(element)))
+        widths = tuple(call("-", upper, lower) for lower, upper in pairwise(edges))
+        return call(
+            "discrete", values=Items(tuple(value for _, value in bins), scope.at(element)), weights=Items(widths)
+        )

@@ -1,0 +1,86 @@
+"""Which `exclude` and `recovery` rules apply to a result."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from pratree.errors import refusal
+from pratree.logic.circuit import FALSE, TRUE, Literal
+from pratree.logic.fold import Flags, Folder
+from pratree.model.model import Model
+from pratree.model.signatures import bind
+from pratree.model.syntax import Boolean, Call, Definition, Expression, Number, names_in
+from pratree.model.vocabulary import FUNCTIONS
+
+
+@dataclass(frozen=True)
+class Rule:
+    """It conjoins `when` implies `then`."""
+
+    definition: Definition
+    when: Expression
+    then: Expression
+    only_on: frozenset[str] = frozenset()
+
+
+class Rules:
+    def __init__(self, folder: Folder) -> None:
+        self.folder = folder
+        self.rules = rules_of(folder.model)
+        self._folded: dict[Flags, list[tuple[Rule, Literal, Literal, set[int]]]] = {}
+        self._possible: dict[tuple[Literal, frozenset[int]], bool] = {}
+
+    def applying(self, root: Literal, flags: Flags, names: Collection[str]) -> list[tuple[Rule, Literal, Literal]]:
+        """The rules for a result that goes by these names, each with its `when` and what it conjoins."""
+        if not self.rules:
+            return []
+        circuit = self.folder.circuit
+        waiting = [each for each in self._fold(flags) if not each[0].only_on or not each[0].only_on.isdisjoint(names)]
+        inside = circuit.support([root])
+        found: list[tuple[Rule, Literal, Literal]] = []
+        while fresh := [each for each in waiting if self._can_happen(each[1], frozenset(each[3] - inside))]:
+            waiting = [each for each in waiting if each not in fresh]
+            found += [each[:3] for each in fresh]
+            inside |= circuit.support(literal for each in fresh for literal in each[1:3])
+        return found
+
+    def _can_happen(self, when: Literal, outside: frozenset[int]) -> bool:
+        if (when, outside) not in self._possible:
+            circuit = self.folder.circuit
+            self._possible[when, outside] = circuit.can_be_true(circuit.given(when, dict.fromkeys(outside, False)))
+        return self._possible[when, outside]
+
+    def _fold(self, flags: Flags) -> list[tuple[Rule, Literal, Literal, set[int]]]:
+        if flags not in self._folded:
+            folder, circuit = self.folder, self.folder.circuit
+            self._folded[flags] = []
+            for rule in self.rules:
+                when, then = folder.formula(rule.when, flags), folder.formula(rule.then, flags)
+                support = circuit.support([when])
+                if rule.definition.kind == "exclude" and self._is_forced(when, support):
+                    message = f"the settings force the combination that {rule.definition.name} excludes"
+                    raise refusal(message, rule.definition.location)
+                if when != FALSE:
+                    self._folded[flags].append((rule, when, circuit.any_of([when ^ TRUE, then]), support))
+        return self._folded[flags]
+
+    def _is_forced(self, when: Literal, support: set[int]) -> bool:
+        expressions = {variable: self.folder.chances[variable].expression for variable in support}
+        certain = {
+            variable: each == Number(1.0)
+            for variable, each in expressions.items()
+            if each in (Number(0.0), Number(1.0))
+        }
+        return not self.folder.circuit.can_be_true(self.folder.circuit.given(when, certain) ^ TRUE)
+
+
+def rules_of(model: Model) -> list[Rule]:
+    return sorted(map(_rule, model.of_kind("exclude", "recovery")), key=lambda rule: rule.definition.name)
+
+
+def _rule(definition: Definition) -> Rule:
+    assert definition.expression is not None
+    if definition.kind == "exclude":
+        return Rule(definition, definition.expression, Boolean(False))
+    assert isinstance(definition.expression, Call)
+    given = bind(definition.expression, FUNCTIONS["recover"])
+    return Rule(definition, given["when"], given["fails"], frozenset(names_in(given.get("on"))))

@@ -1,0 +1,171 @@
+"""The values of expressions: one number each, or whole arrays of samples at once."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from pratree.errors import refusal
+from pratree.model import limits
+from pratree.model.checker import word_of
+from pratree.model.distributions import pick
+from pratree.model.signatures import Function, Kind, ListOf, Quantity, Reference, Value, Word, bind
+from pratree.model.syntax import Call, Definition, Expression, Name, Number, parts, walk
+from pratree.model.units import UNITS
+from pratree.model.vocabulary import FUNCTIONS, parameters_in
+
+Draw: TypeAlias = Callable[[Call, Function, dict[str, Any]], Value]
+"""Gives the value of a distribution from its arguments."""
+Varied: TypeAlias = Mapping[str, Callable[[Value], Value]]
+
+_WITHIN: dict[str, Callable[[Value], Value]] = {
+    "not negative": lambda x: x >= 0,
+    "positive": lambda x: x > 0,
+    "from 0 to 1": lambda x: (x >= 0) & (x <= 1),
+}
+
+
+def at_mean(call: Call, function: Function, arguments: dict[str, Any]) -> Value:
+    assert function.compute
+    return function.compute(**arguments)
+
+
+class Evaluator:
+    """Evaluates checked expressions. A value outside a function's range raises ModelError.
+
+    Each parameter is evaluated once, so all that use it see the same draw. `varied` changes the values of some.
+    """
+
+    def __init__(
+        self, definitions: Mapping[str, Definition], draw: Draw = at_mean, varied: Varied | None = None
+    ) -> None:
+        self.definitions = definitions
+        self.draw = draw
+        self.varied = varied or {}
+        self.known: dict[str, Value] = {}
+
+    def value(self, expression: Expression) -> Value:
+        if isinstance(expression, Number):
+            return np.float64(expression.value * UNITS[expression.unit][1] if expression.unit else expression.value)
+        if isinstance(expression, Name):
+            return self.parameter(expression.name)
+        assert isinstance(expression, Call)
+        function = FUNCTIONS[expression.function]
+        arguments = self.arguments(expression)
+        with np.errstate(all="ignore"):
+            found = (self.draw if function.quantile else at_mean)(expression, function, arguments)
+        if function.rest != "members" and not np.isfinite(found).all():
+            cause = "a division by zero" if expression.function == "/" else f"{expression.function} has no finite value"
+            raise refusal(f"{cause} here", expression.location)
+        return found
+
+    def complement(self, expression: Expression, value: Value) -> Value:
+        """One less the expression's value, with all its digits where the function allows."""
+        while isinstance(expression, Name) and expression.name not in self.varied:
+            expression = self.definitions[expression.name].expression or Number(0.0)
+        if (
+            isinstance(expression, Call)
+            and (complement := FUNCTIONS[expression.function].complement)
+            and np.any(value > 0.5)
+        ):
+            with np.errstate(all="ignore"):
+                return complement(**self.arguments(expression))
+        return 1 - value
+
+    def parameter(self, name: str) -> Value:
+        waiting = [name]  # not by recursion: a chain of parameters can be long
+        while name not in self.known:
+            expression = self.definitions[waiting[-1]].expression
+            assert expression is not None
+            if missing := [used.name for used in parameters_in(expression) if used.name not in self.known]:
+                waiting += missing
+            elif (ready := waiting.pop()) not in self.known:
+                value = self.value(expression)
+                self.known[ready] = self.varied[ready](value) if ready in self.varied else value
+        return self.known[name]
+
+    def arguments(self, call: Call) -> dict[str, Any]:
+        function = FUNCTIONS[call.function]
+        found = {
+            key: self._argument(value, function.parameters[key], key, call)
+            for key, value in bind(call, function).items()
+        }
+        for phrase, holds in function.conditions.items():
+            if not np.all(holds(**found)):
+                raise refusal(f"in {call.function}, {phrase}", call.location)
+        return found
+
+    def _argument(self, expression: Expression, kind: Kind, key: str, call: Call) -> Any:
+        if isinstance(kind, ListOf):
+            return [self._argument(item, kind.item, key, call) for item in parts(expression)]
+        if isinstance(kind, Word | Reference) or kind == "text":
+            return word_of(expression)
+        assert isinstance(kind, Quantity)
+        value = self.value(expression)
+        return value if kind.bounds == "any" else self.bounded(value, kind, key, call, expression)
+
+    def bounded(self, value: Value, kind: Quantity, key: str, call: Call, expression: Expression) -> Value:
+        if not (within := _WITHIN[kind.bounds](value)).all():
+            wanted = "must not be negative" if kind.bounds == "not negative" else f"must be {kind.bounds}"
+            found = np.extract(~within, value)[0]
+            raise refusal(f"{key} in {call.function} {wanted}, but is {found:g}", expression.location or call.location)
+        return value
+
+
+class PointValues:
+    """Continuous distributions stand at their means, and a value is averaged exactly over the discrete ones."""
+
+    def __init__(self, definitions: Mapping[str, Definition], varied: Varied | None = None) -> None:
+        self.definitions = definitions
+        self.varied = varied
+        self.at_means = Evaluator(definitions, varied=varied)
+        self._discrete_under: dict[str, dict[int, Call]] = {}
+
+    def average(self, expressions: Iterable[Expression], compute: Callable[[Evaluator], list[Value]]) -> list[Value]:
+        """The means of what `compute` makes of these expressions. The outcomes run along its last axis."""
+        calls: dict[int, Call] = {}
+        for expression in expressions:
+            if not isinstance(expression, Number):
+                calls |= self._discrete_in(expression)
+        if not calls:
+            return compute(self.at_means)
+        sizes = [len(parts(bind(call, FUNCTIONS["discrete"])["values"])) for call in calls.values()]
+        if math.prod(sizes) > limits.DISCRETE_COMBINATIONS:
+            message = f"one value depends on {math.prod(sizes):,} combinations of discrete outcomes"
+            raise refusal(
+                f"{message}; the limit is {limits.DISCRETE_COMBINATIONS:,}", next(iter(calls.values())).location
+            )
+        outcomes = dict(zip(calls, np.indices(sizes).reshape(len(sizes), -1)))
+        chances = {key: np.full(math.prod(sizes), 1 / size) for key, size in zip(calls, sizes)}
+
+        def draw(call: Call, function: Function, arguments: dict[str, Any]) -> Value:
+            if id(call) not in outcomes:
+                return at_mean(call, function, arguments)
+            chances[id(call)] = pick(outcomes[id(call)], arguments["weights"]) / sum(arguments["weights"])
+            return pick(outcomes[id(call)], arguments["values"])
+
+        found = compute(Evaluator(self.definitions, draw, self.varied))
+        chance = math.prod(chances.values())
+        means = [
+            np.sum(value * chance, axis=-1, keepdims=True) / np.sum(chance, axis=-1, keepdims=True) for value in found
+        ]
+        return [mean[0] if mean.ndim == 1 else mean for mean in means]
+
+    def _discrete_in(self, expression: Expression | None) -> dict[int, Call]:
+        under = self._discrete_under
+
+        def gather(inner: Expression | None) -> dict[int, Call]:
+            found = {id(each): each for each in walk(inner) if isinstance(each, Call) and each.function == "discrete"}
+            for used in parameters_in(inner):
+                found |= under[used.name]
+            return found
+
+        waiting = [used.name for used in parameters_in(expression) if used.name not in under]
+        while waiting:
+            inner = self.definitions[waiting[-1]].expression
+            if missing := [used.name for used in parameters_in(inner) if used.name not in under]:
+                waiting += missing
+            else:
+                under[waiting.pop()] = gather(inner)
+        return gather(expression)

@@ -1,0 +1,12 @@
+"""Limits on the input, far above real use. Each one is refused with a message; docs/limits.md lists them."""
+
+FILE_BYTES = 512 * 2**20
+INCLUDE_DEPTH = 50
+NESTING = 100
+"""Of one expression. Chains of gates or parameters have no limit."""
+COMMON_CAUSE_MEMBERS = 12
+"""For the models with an event for every combination. A beta factor group has no limit."""
+DISCRETE_COMBINATIONS = 1_000_000
+"""Joint outcomes of the discrete distributions under one event."""
+PATHS = 1_000_000
+"""Through all event trees, with their transfers followed."""

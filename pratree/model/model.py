@@ -1,0 +1,118 @@
+"""The validated model, which never changes."""
+
+from collections.abc import Iterable, Iterator, Mapping, Set
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+import networkx as nx
+
+from pratree.errors import ModelError, Problem, Source, refusal, suggestion
+from pratree.model.checker import Checker
+from pratree.model.syntax import Boolean, Definition, Setting
+from pratree.model.units import Dimension
+from pratree.model.validate import Validation
+
+_V = TypeVar("_V")
+
+
+class _Frozen(Mapping[str, _V]):
+    """A read-only dictionary that, unlike a mapping proxy, can be sent to another process."""
+
+    def __init__(self, items: Mapping[str, _V]) -> None:
+        self._items = dict(items)
+
+    def __getitem__(self, key: str) -> _V:
+        return self._items[key]
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._items
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """A model that has passed every check. Get one from `load`, `parse` or a `ModelBuilder`."""
+
+    definitions: Mapping[str, Definition]
+    """By name, in the order written."""
+    graph: "nx.DiGraph[str]"
+    """Frozen. It has a node for each definition, with its `kind`, and an edge to each definition that it uses."""
+    warnings: tuple[Problem, ...]
+    sources: tuple[Source, ...]
+    dimensions: Mapping[str, Dimension | None]
+    flags: Mapping[str, bool] = field(default_factory=dict)
+    """The events and gates that were set true or false."""
+    cases: tuple[str, ...] = ()
+    """The cases that were applied."""
+    changes: tuple[Setting, ...] = ()
+    """The settings that were applied after them."""
+
+    def __repr__(self) -> str:
+        return f"<pratree.Model of {len(self.definitions):,} definitions>"
+
+    def of_kind(self, *kinds: str) -> list[Definition]:
+        return [definition for definition in self.definitions.values() if definition.kind in kinds]
+
+
+def build_model(
+    definitions: Iterable[Definition],
+    sources: Iterable[Source] = (),
+    problems: Iterable[Problem] = (),
+    unreadable: Set[str] | None = frozenset(),
+) -> Model:
+    """Raises ModelError with the reader's `problems` and all others.
+
+    `unreadable` names the definitions that the reader had to leave out, so that their uses are not reported as well.
+    It is None if those names are not known.
+    """
+    sources, found = tuple(sources), list(problems)
+    validation = Validation(definitions, unreadable)
+    order = {source.name: index for index, source in reversed(list(enumerate(sources)))}
+
+    def position(problem: Problem) -> tuple[int, int, int]:
+        where = problem.location
+        return (order.get(where.source.name, -1), where.line, where.column) if where else (-1, 0, 0)
+
+    found = sorted(dict.fromkeys(found + validation.run()), key=position)
+    if errors := [problem for problem in found if problem.severity == "error"]:
+        raise ModelError(errors)
+    return Model(
+        _Frozen(validation.definitions),
+        nx.freeze(validation.graph),
+        tuple(found),
+        sources,
+        _Frozen(validation.dimensions),
+    )
+
+
+def changed(model: Model, cases: Iterable[str] = (), changes: Iterable[Setting] = ()) -> Model:
+    """The model with the settings of these cases, and then these other settings."""
+    cases, changes = tuple(cases), tuple(changes)
+    if not cases and not changes:
+        return model
+    known = {case.name: case for case in model.of_kind("case")}
+    for name in cases:
+        if name not in known:
+            raise refusal(f"the model has no case {name}{suggestion(name, known)}")
+    checker = Checker(model.definitions, frozenset())
+    checker.dimensions.update(model.dimensions)
+    for setting in changes:
+        checker.setting(setting, flags_only=False)
+    if checker.errors:
+        raise ModelError(checker.problems)
+    definitions, flags = dict(model.definitions), dict(model.flags)
+    for setting in [*(setting for name in cases for setting in known[name].settings), *changes]:
+        if isinstance(setting.value, Boolean):
+            flags[setting.name] = setting.value.value
+        else:
+            flags.pop(setting.name, None)
+            definitions[setting.name] = replace(definitions[setting.name], expression=setting.value)
+    rebuilt = model
+    if any(definition is not model.definitions[name] for name, definition in definitions.items()):
+        rebuilt = replace(build_model(definitions.values(), model.sources), warnings=model.warnings)
+    return replace(rebuilt, flags=_Frozen(flags), cases=model.cases + cases, changes=model.changes + changes)

@@ -1,0 +1,194 @@
+"""Validation of a whole model. It goes on after an error, so that one run reports them all."""
+
+import math
+from collections.abc import Callable, Iterable, Set
+from functools import partial
+
+import networkx as nx
+
+from pratree.errors import ModelError, Problem, refusal, warning
+from pratree.model import limits
+from pratree.model.checker import Checker, is_formula, spoken
+from pratree.model.common_cause import events_of
+from pratree.model.evaluate import PointValues
+from pratree.model.event_trees import shape_problems
+from pratree.model.syntax import Boolean, Call, Definition, Expression, Name, names_in, parts
+from pratree.model.units import Dimension
+from pratree.model.values import Chance, frequency, probability
+from pratree.model.vocabulary import BUILT_IN, NUMERIC_KINDS, expressions_of, references
+
+_WARNED_IF_UNUSED = ("parameter", "event", "house", "initiator", "end_state")
+_STATED_ONCE = ("mission_time", "period")
+
+
+class _Everything(frozenset[str]):
+    def __contains__(self, name: object) -> bool:
+        return True
+
+
+class Validation:
+    def __init__(self, definitions: Iterable[Definition], unreadable: Set[str] | None) -> None:
+        self.problems: list[Problem] = []
+        self.definitions: dict[str, Definition] = {}
+        self.graph: nx.DiGraph[str] = nx.DiGraph()
+        self.dimensions: dict[str, Dimension | None] = {}
+        self._unreadable = set(unreadable) if unreadable is not None else None
+        self._broken: set[str] = set()
+        for definition in definitions:
+            self._add(definition)
+        for name, definition in BUILT_IN.items():
+            self.definitions.setdefault(name, definition)
+
+    def run(self) -> list[Problem]:
+        self._link()
+        order = self._dependencies_first()
+        checker = Checker(self.definitions, _Everything() if self._unreadable is None else self._unreadable)
+        self.dimensions = checker.dimensions
+        values = PointValues(self.definitions)
+        for name in order:
+            definition, errors = self.definitions[name], checker.errors
+            checker.check(definition)
+            if checker.errors > errors or (self._broken and not self._broken.isdisjoint(self.graph.succ[name])):
+                self._broken.add(name)
+            elif name not in self._broken and definition.kind != "gate":
+                self._try(name, partial(self._evaluate, definition, values))
+            if definition.kind == "event_tree":
+                self.problems += shape_problems(definition)
+        self._check_common_cause(values)
+        self._check_use()
+        return self.problems + checker.problems
+
+    def _add(self, definition: Definition) -> None:
+        name, where = definition.name, definition.location
+        if not name or name != name.strip() or not name.isprintable() or "`" in name:
+            cause = "it must be printable, with no backtick, and no space at either end"
+            self.problems.append(Problem(f"{name!r} cannot be a name: {cause}", where))
+        elif name in BUILT_IN and definition.kind != BUILT_IN[name].kind:
+            self.problems.append(Problem(f"{name} is built in, and cannot name {spoken(definition.kind)}", where))
+        elif any(_too_deep(expression) for expression in expressions_of(definition)):
+            self.problems.append(Problem(f"{name} is nested more than {limits.NESTING} deep; name its parts", where))
+            if self._unreadable is not None:
+                self._unreadable.add(name)
+        elif (first := self.definitions.setdefault(name, definition)) is not definition and not (
+            definition.kind in _STATED_ONCE and first == definition
+        ):
+            self.problems.append(
+                Problem(f"{name} is already defined{f', at {first.location}' * bool(first.location)}", where)
+            )
+
+    def _link(self) -> None:
+        known = self.definitions
+        self.graph.add_nodes_from((name, {"kind": definition.kind}) for name, definition in known.items())
+        self.graph.add_edges_from(
+            (name, used.name)
+            for name, definition in known.items()
+            for expression in expressions_of(definition)
+            for used in references(expression)
+            if used.name in known
+        )
+
+    def _dependencies_first(self) -> list[str]:
+        try:
+            return list(nx.topological_sort(self.graph))[::-1]
+        except nx.NetworkXUnfeasible:
+            pass
+        knots = nx.condensation(self.graph)
+        place = {name: index for index, name in enumerate(self.definitions)}
+        order = []
+        for knot in reversed(list(nx.topological_sort(knots))):
+            members = sorted(knots.nodes[knot]["members"], key=place.__getitem__)
+            order += members
+            if len(members) > 1 or self.graph.has_edge(members[0], members[0]):
+                self._broken.update(members)
+                self._report_cycle(members)
+        return order
+
+    def _report_cycle(self, members: list[str]) -> None:
+        first, inside = self.definitions[members[0]], set(members)
+        step = next(name for name in self.graph.succ[first.name] if name in inside)
+        path = [first.name, *nx.shortest_path(self.graph, step, first.name)]
+        if len(path) > 40:
+            path[20:-20] = [f"({len(path) - 40:,} more)"]
+        use = next(used for each in expressions_of(first) for used in references(each) if used.name == step)
+        what = "the transfers make a loop" if first.kind == "event_tree" else f"{first.name} depends on itself"
+        self.problems.append(Problem(f"{what}: {' -> '.join(path)}", use.location or first.location))
+
+    def _try(self, name: str, action: Callable[[], object]) -> None:
+        try:
+            action()
+        except ModelError as error:
+            where = self.definitions[name].location
+            self.problems += [Problem(each.message, each.location or where) for each in error.problems]
+            self._broken.add(name)
+
+    def _evaluate(self, definition: Definition, values: PointValues) -> None:
+        """Work out the definition's numbers, which raises ModelError if one is out of range."""
+        kind, name, expression = definition.kind, definition.name, definition.expression
+        for member in definition.members_of("top"):
+            self._evaluate(member, values)
+        for setting in definition.settings:
+            if (target := self.definitions[setting.name]).kind in ("event", "house", "mission_time", "period"):
+                self._evaluate(Definition(target.kind, target.name, setting.value), values)
+        if expression is None or isinstance(expression, Boolean):
+            return
+        if kind in ("event", "house") or (kind == "top" and not is_formula(expression, self.definitions)):
+            probability(Chance(name, expression, location=definition.location), values)
+        elif kind == "initiator":
+            frequency(definition, self.dimensions, values)
+        elif kind in (*NUMERIC_KINDS, "period"):
+            (found,) = values.average([expression], lambda evaluator: [evaluator.value(expression)])
+            if not math.isfinite(found):
+                raise refusal(f"{name} is too large a number", expression.location)
+            if kind in _STATED_ONCE and (found < 0 or (found == 0 and kind == "period")):
+                raise refusal(f"{name} must be positive, but is {found:g} h", expression.location)
+
+    def _check_common_cause(self, values: PointValues) -> None:
+        group_of: dict[str, str] = {}
+
+        def check(group: Definition) -> None:
+            call = group.expression
+            assert isinstance(call, Call)
+            members = [self.definitions[name] for name in names_in(call)]
+            if len(members) < 2:
+                raise refusal("a common-cause group needs at least two members", call.location)
+            if len(members) > limits.COMMON_CAUSE_MEMBERS and call.function != "beta_factor":
+                message = f"{group.name} has {len(members)} members, and {call.function} takes at most"
+                raise refusal(f"{message} {limits.COMMON_CAUSE_MEMBERS}; beta_factor has no limit", call.location)
+            totals = []
+            for member, use in zip(members, call.arguments):
+                assert member.expression is not None
+                if group_of.setdefault(member.name, group.name) != group.name:
+                    raise refusal(f"{member.name} is already a member of {group_of[member.name]}", use.location)
+                totals.append(probability(Chance(member.name, member.expression), values)[0])
+                if not math.isclose(totals[-1], totals[0], rel_tol=1e-9):
+                    found = f"{members[0].name} has {totals[0]:.10g} and {member.name} has {totals[-1]:.10g}"
+                    raise refusal(f"the members of {group.name} must have one probability, but {found}", use.location)
+                probability(Chance(member.name, member.expression, common_cause=call, fails=(member.name,)), values)
+            for name, _ in events_of(group.name, call.function, names_in(call)):
+                if name in self.definitions:
+                    raise refusal(f"{name} is also an event of {group.name}", self.definitions[name].location)
+
+        for name, definition in self.definitions.items():
+            if definition.kind == "ccf" and name not in self._broken:
+                self._try(name, partial(check, definition))
+
+    def _check_use(self) -> None:
+        for name, definition in self.definitions.items():
+            users = (self.definitions[user].kind for user in self.graph.pred[name])
+            if definition.kind in _WARNED_IF_UNUSED and all(kind == "group" for kind in users):
+                self.problems.append(warning(f"{name} is never used", definition.location))
+            elif definition.kind == "event_tree" and definition.expression is None and not self.graph.pred[name]:
+                message = f"{name} has no initiator and no tree transfers to it, so it gives no results"
+                self.problems.append(warning(message, definition.location))
+            elif definition.kind == "initiator" and definition.expression is None:
+                message = f"{name} has no frequency, so its sequences are probabilities given that it happens"
+                self.problems.append(warning(message, definition.location))
+
+
+def _too_deep(expression: Expression) -> bool:
+    layer = [expression]
+    for _ in range(limits.NESTING):
+        layer = [part for each in layer for part in parts(each) if not isinstance(part, Name)]
+        if not layer:
+            return False
+    return True

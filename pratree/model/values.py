@@ -1,0 +1,70 @@
+"""The numbers of a model: each event's probability and each initiator's frequency."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from pratree.errors import Location, refusal
+from pratree.model.evaluate import Evaluator
+from pratree.model.signatures import Value
+from pratree.model.syntax import Call, Definition, Expression, Number
+from pratree.model.units import HOURS_PER_YEAR, RATE, Dimension
+
+
+@dataclass(frozen=True, slots=True)
+class Chance:
+    """Something that happens at random, independently of every other: what one variable of a diagram stands for."""
+
+    name: str
+    expression: Expression
+    """Its probability; for an event of a common-cause group, a member's total probability."""
+    label: str = ""
+    location: Location | None = None
+    common_cause: Call | None = None
+    fails: tuple[str, ...] = ()
+    """The members that an event of a common-cause group fails."""
+
+
+class Averaging(Protocol):
+    def average(
+        self, expressions: Iterable[Expression], compute: Callable[[Evaluator], list[Value]]
+    ) -> list[Value]: ...
+
+
+def probability(chance: Chance, values: Averaging, capped: bool = False) -> list[Value]:
+    """The probability and its complement. One above 1 is an error, unless it is to be `capped`."""
+    if isinstance(chance.expression, Number) and not chance.common_cause and 0 <= chance.expression.value <= 1:
+        return [chance.expression.value, 1 - chance.expression.value]
+
+    def compute(evaluator: Evaluator) -> list[Value]:
+        found = evaluator.value(chance.expression)
+        found = np.minimum(found, 1) if capped else found
+        if np.any(outside := (found < 0) | (found > 1)):
+            location = chance.expression.location or chance.location
+            message = f"the probability of {chance.name} is {np.extract(outside, found)[0]:.15g}"
+            raise refusal(f"{message}, but must be from 0 to 1", location)
+        if chance.common_cause is None:
+            return [found, evaluator.complement(chance.expression, found)]
+        found = found * evaluator.value(chance.common_cause)[len(chance.fails) - 1]
+        return [found, 1 - found]
+
+    return values.average([chance.expression, *filter(None, [chance.common_cause])], compute)
+
+
+def frequency(initiator: Definition, dimensions: Mapping[str, Dimension | None], values: Averaging) -> Value:
+    """Per year. An initiator without one counts as certain."""
+    expression = initiator.expression
+    if expression is None:
+        return 1.0
+    if isinstance(expression, Number) and expression.unit == "per yr" and expression.value >= 0:
+        return expression.value
+
+    def compute(evaluator: Evaluator) -> list[Value]:
+        found = evaluator.value(expression) * (HOURS_PER_YEAR if dimensions[initiator.name] == RATE else 1)
+        if np.any(found < 0):
+            raise refusal(f"the frequency of {initiator.name} is negative: {np.min(found):g}", expression.location)
+        return [found]
+
+    return values.average([expression], compute)[0]

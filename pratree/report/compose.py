@@ -1,0 +1,173 @@
+"""What a report says: its sections and tables."""
+
+from collections.abc import Iterator
+
+from pratree.analysis.cut_set_list import CutSetList
+from pratree.analysis.results import CutSets, Report, Result
+from pratree.analysis.truncation import CONVERGED
+from pratree.report.document import Cell, Column, Document, Section, Table, counted, shown, table_of
+
+METHODS = {
+    "exact": "exact",
+    "mcub": "an approximation: the minimal cut set upper bound (MCUB)",
+    "rare-event": "an approximation: the rare-event sum",
+}
+_SEQUENCES_IN_FULL = 10
+_LEADING_ROWS = 20
+_MOST_ORDERS = 30
+
+CUT_SET_COLUMNS = (
+    Column("rank", "#", "count"),
+    Column("value", "Value", "value"),
+    Column("share", "Share", "percent"),
+    Column("order", "Order", "count", shown=False),
+    Column("initiator", "Initiator"),
+    Column("events", "Events"),
+    Column("label", "Label"),
+)
+_TRUNCATION_COLUMNS = (
+    Column("cutoff", "Cut-off", "value"),
+    Column("count", "Cut sets", "count"),
+    Column("mcub", "MCUB", "value"),
+    Column("change", "Change", "change"),
+)
+
+
+def compose(report: Report) -> Document:
+    sections = [Section("Results", [_summary(report)])]
+    sequences = sorted((each for each in report if each.kind == "sequence"), key=lambda each: -each.value)
+    minor = {each.name for each in sequences[_SEQUENCES_IN_FULL:]} if report.analysis == "run" else set()
+    if minor:
+        sections[0].facts.append(
+            f"Of the sequences, the {_SEQUENCES_IN_FULL} largest are shown in full; name others with --top."
+        )
+    for result in sorted(report, key=lambda each: each.kind == "sequence"):
+        if (section := _details(result, report)).tables or result.warnings:
+            section.minor = result.name in minor or not section.tables
+            sections.append(section)
+    return Document(report.analysis, sections, report.inputs, report.settings)
+
+
+def value_in_words(result: Result) -> str:
+    text = f"{shown(result.value)} per year" if result.unit == "per_year" else f"Probability {shown(result.value)}"
+    text += f", {METHODS[result.method]}."
+    if result.exact is None:
+        low, high = shown(result.bounds[0], "lower"), shown(result.bounds[1], "upper")
+        text += f" The true value is proven to lie from {low} to {high}."
+    elif result.method != "exact":
+        text += f" The exact value is {shown(result.exact)}."
+    return text
+
+
+def _summary(report: Report) -> Table:
+    approximate = any(result.method != "exact" for result in report)
+    bounded = any(result.exact is None for result in report)
+    columns = [
+        Column("result", "Name"),
+        Column("kind", "Kind"),
+        Column("value", "Value", "value"),
+        Column("unit", "Unit"),
+        Column("method", "Method"),
+        Column("exact", "Exact", "value", approximate),
+        Column("lower_bound", "At least", "lower", bounded),
+        Column("upper_bound", "At most", "upper", bounded),
+        Column("initiator", "Initiator", shown=False),
+        Column("end_state", "End state"),
+        Column("removed_by_rules", "Rules removed", "value"),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            *(each.name, each.kind, each.value, each.unit, each.method, each.exact, *each.bounds),
+            *(each.initiator, each.end_state, each.removed_by_rules),
+        ]
+        for each in report
+    ]
+    if any(result.cutsets for result in report):
+        columns += [
+            Column("count", "Cut sets", "count"),
+            Column("mcub", "MCUB", "value"),
+            Column("rare_event", "Rare event", "value", shown=False),
+            Column("truncated", "Truncated", "mark", any(each.cutsets and each.cutsets.truncated for each in report)),
+        ]
+        for row, found in zip(rows, (result.cutsets for result in report)):
+            row += [found.count, found.mcub, found.rare_event, found.truncated] if found else [None] * 4
+    notes = [f"{method} is {METHODS[method]}." for method in sorted({each.method for each in report} - {"exact"})]
+    return Table(
+        "result",
+        "",
+        [*columns, Column("label", "Label")],
+        [[*row, each.label] for row, each in zip(rows, report)],
+        notes,
+    )
+
+
+def _details(result: Result, report: Report) -> Section:
+    section = Section(result.name, label=result.label, result=result.name, facts=[value_in_words(result)])
+    section.facts += [f"Warning: {warning}." for warning in result.warnings]
+    if result.cutsets and "limit" in report.settings:
+        section.tables += _cut_set_tables(result.cutsets, result)
+    if result.importance is not None:
+        section.tables.append(_importance_table(result, report))
+    return section
+
+
+def _cut_set_tables(found: CutSets, result: Result) -> Iterator[Table]:
+    assert isinstance(found.listed, CutSetList)
+    orders = [f"{count:,} of order {order}" for order, count in found.by_order.items()]
+    if orders[_MOST_ORDERS:]:
+        orders[_MOST_ORDERS:] = [f"and others up to order {max(found.by_order):,}"]
+    notes = [f"{counted(found.count, 'minimal cut set')}{': ' * bool(orders)}{', '.join(orders)}."]
+    if found.truncated:
+        limits = [f"a cut-off of {found.cutoff:g}"] if found.cutoff else []
+        limits += [f"order {found.max_order}"] * (found.max_order is not None)
+        notes[0] += f" Truncated at {' and '.join(limits)}: there {'are' if found.engine == 'bdd' else 'may be'} more."
+    notes.append(f"Approximations from them: MCUB {shown(found.mcub)}, rare-event sum {shown(found.rare_event)}.")
+    if found.sequence_mcub is not None:
+        notes[-1] += f" The sequences' own MCUBs add up to {shown(found.sequence_mcub)}."
+    if found.listed.size < found.count:
+        notes.append(f"The {found.listed.size:,} largest are listed; --limit lists more.")
+    hidden = {"initiator": result.kind != "end_state", "label": not any(found.listed.labels.values())}
+    columns = [
+        Column(each.key, each.title, each.style, each.shown and not hidden.get(each.key)) for each in CUT_SET_COLUMNS
+    ]
+    yield Table("cut_set", "Cut sets", columns, found.listed, notes)
+    if found.truncation is not None:
+        if found.converged_at is None:
+            verdict = f"The change has not settled below {CONVERGED:.0%} a decade; lower the cut-off."
+        else:
+            verdict = f"From a cut-off of {found.converged_at:g} on, each decade adds less than {CONVERGED:.0%}."
+        yield table_of(
+            "truncation", "Truncation", _TRUNCATION_COLUMNS, found.truncation, notes=[verdict] * bool(found.truncation)
+        )
+
+
+def _importance_table(result: Result, report: Report) -> Table:
+    rows, settings, in_full = result.importance or (), report.settings, report.analysis == "importance"
+    columns = [
+        Column("name", "Name"),
+        Column("kind", "Kind", shown=any(row.kind != "event" for row in rows)),
+        Column("probability", "Probability", "value"),
+        Column("fv", "FV", "ratio"),
+        Column("fv_cutsets", "FV (cut sets)", "ratio", settings["sort"] == "fv_cutsets"),
+        Column("rdf", "RDF", "ratio"),
+        Column("rif", "RIF", "ratio"),
+        Column("birnbaum", "Birnbaum", "value", in_full or settings["sort"] == "birnbaum"),
+        Column("sens_high", "High", "value", settings["sort"] == "sens_high"),
+        Column("sens_low", "Low", "value", settings["sort"] == "sens_low"),
+        Column("sensitivity", "Sensitivity", "ratio"),
+        Column("rif_over_rdf", "RIF/RDF", "ratio", settings["sort"] == "rif_over_rdf"),
+        Column("significant", "Sig.", "mark"),
+        Column("label", "Label"),
+    ]
+    notes = [f"* is significant: FV above {settings['fv_threshold']:g} or RIF above {settings['rif_threshold']:g}."]
+    if result.importance_method != "exact":
+        notes.append("These measures are approximations from the cut sets.")
+        if result.cutsets and result.cutsets.truncated:
+            notes[-1] += " Truncation can make them too low, and leaves an event that is in no set without a RIF."
+    if not in_full and len(rows) > _LEADING_ROWS:
+        notes.append(f"The first {_LEADING_ROWS} of {len(rows):,} are shown; pratree importance shows all.")
+    if not rows:
+        notes = ["No event is left in its logic."]
+    return table_of(
+        "importance", "Importance", columns, rows, notes=notes, most_shown=None if in_full else _LEADING_ROWS
+    )

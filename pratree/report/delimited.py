@@ -1,0 +1,61 @@
+"""CSV: one rectangular table, whose first column says what each row is."""
+
+from collections.abc import Iterator, Sequence
+
+from pratree.analysis.cut_set_list import CutSetList
+from pratree.report.document import Cell, Document
+from pratree.report.streaming import Slot, cut_set_lines
+
+_CUT_SET_KEYS = ("value", "share", "order", "initiator", "events")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def delimited(document: Document) -> Iterator[str | bytes]:
+    tables = [(section, table) for section in document.sections for table in section.tables]
+    lists = any(isinstance(table.rows, CutSetList) for _, table in tables)
+    keys = ["record", "result", *_CUT_SET_KEYS * lists]
+    keys += [column.key for _, table in tables if not isinstance(table.rows, CutSetList) for column in table.columns]
+    keys = list(dict.fromkeys([*keys, "name", "label"]))
+
+    def line(cells: dict[str, Cell]) -> str:
+        return ",".join([field(cells.get(key)) for key in keys]) + "\n"
+
+    yield ",".join(keys) + "\n"
+    for section, table in tables:
+        if isinstance(table.rows, CutSetList):
+            yield from cut_set_lines(table.rows, _cut_set_slots(section.result, keys))
+        else:
+            own = [column.key for column in table.columns]
+            yield "".join(
+                [line({"record": table.record, "result": section.result, **dict(zip(own, row))}) for row in table.rows]
+            )
+    for section in document.sections:
+        for fact in section.facts:
+            if fact.startswith("Warning: "):
+                yield line({"record": "warning", "result": section.result, "label": fact.removeprefix("Warning: ")})
+    yield "".join(line({"record": "about", "name": key, "label": value}) for key, value in document.about())
+
+
+def field(value: Cell) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        value = _inert(value)
+        return '"' + value.replace('"', '""') + '"' if any(each in value for each in ',";\t\r\n') else value
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _inert(text: str) -> str:
+    """A leading apostrophe keeps a spreadsheet from taking text for a formula."""
+    return f"'{text}" if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
+
+
+def _cut_set_slots(result: str, keys: Sequence[str]) -> list[Slot]:
+    return [
+        ("text", f"cut_set,{field(result)},"),
+        ("figures", lambda value, share: f"{value},{field(share)},"),
+        ("order", "{},".format),
+        ("initiator", lambda name: f'{field(name)},"'),
+        ("events", lambda name: _inert(name).replace('"', '""'), lambda name: " * " + name.replace('"', '""')),
+        ("text", '"' + "," * (len(keys) - 2 - len(_CUT_SET_KEYS)) + "\n"),
+    ]

@@ -1,0 +1,141 @@
+"""A report as sections and tables, before it is given a format."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from pratree.analysis.cut_set_list import CutSetList
+from pratree.errors import Source
+from pratree.version import VERSION
+
+Cell: TypeAlias = str | float | int | bool | None
+Style: TypeAlias = Literal["text", "count", "value", "lower", "upper", "ratio", "percent", "change", "mark"]
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    """Its name in CSV, which is that of the JSON key where there is one."""
+    title: str
+    style: Style = "text"
+    shown: bool = True
+    """Whether it is in the formats for reading, or only in CSV and workbooks."""
+
+
+@dataclass(frozen=True)
+class Table:
+    record: str
+    """What a row is. Tables with the same record have the same columns."""
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]] | CutSetList
+    notes: Sequence[str] = ()
+    most_shown: int | None = None
+    """How many rows the formats for reading show."""
+
+    def visible(self) -> list[int]:
+        """The columns for reading: those that are shown and have something in them."""
+        if isinstance(self.rows, CutSetList):
+            return [index for index, column in enumerate(self.columns) if column.shown]
+        rows = self.rows
+        return [
+            index
+            for index, column in enumerate(self.columns)
+            if column.shown
+            and any(row[index] != "" and (row[index] is not None or column.style == "ratio") for row in rows)
+        ]
+
+    def cells(self) -> Iterable[Sequence[Cell]]:
+        if not isinstance(self.rows, CutSetList):
+            return self.rows
+        labels = self.rows.labels
+        return (
+            (
+                rank,
+                each.value,
+                each.share,
+                len(each.events),
+                each.initiator,
+                each.events,
+                [labels[x] for x in each.events],
+            )  # type: ignore[misc]
+            for rank, each in enumerate(self.rows, 1)
+        )
+
+
+@dataclass
+class Section:
+    title: str
+    tables: list[Table] = field(default_factory=list)
+    label: str = ""
+    result: str = ""
+    """The result that it is about, if any."""
+    facts: list[str] = field(default_factory=list)
+    minor: bool = False
+    """Left out of the formats for reading."""
+
+
+@dataclass
+class Document:
+    analysis: str
+    sections: list[Section]
+    inputs: Sequence[Source]
+    settings: Mapping[str, Any]
+
+    def about(self) -> list[tuple[str, str]]:
+        """What is needed to make the report again."""
+        rows = [("pratree", VERSION), ("analysis", self.analysis)]
+        for key, value in self.settings.items():
+            if isinstance(value, Mapping):
+                value = [f"{name}={each}" for name, each in value.items()]
+            rows.append((key, ", ".join(map(str, value)) if isinstance(value, list) else str(value)))
+        return rows + [("input", f"{source.name} sha256:{source.sha256}") for source in self.inputs]
+
+
+def table_of(record: str, title: str, columns: Sequence[Column], things: Iterable[object], **more: Any) -> Table:
+    """A row for each thing, from its attributes."""
+    return Table(record, title, columns, [[getattr(each, column.key) for column in columns] for each in things], **more)
+
+
+def _outward(value: float, rounding: str) -> str:
+    from decimal import Context
+
+    return f"{float(Context(4, rounding).create_decimal(f'{value:.14e}')):.3e}"
+
+
+def _ratio(value: float) -> str:
+    return f"{value:#.4g}".removesuffix(".") if 1e-2 <= abs(value) < 9999.5 else f"{value:.3e}"
+
+
+def _percent(value: float) -> str:
+    return f"{value:.2%}" if abs(value) >= 5e-5 or not value else "<0.01%" if value > 0 else ">-0.01%"
+
+
+_STYLES: dict[str, Callable[[Any], str]] = {
+    "count": "{:,}".format,
+    "value": "{:.3e}".format,
+    "lower": lambda value: _outward(value, "ROUND_FLOOR"),
+    "upper": lambda value: _outward(value, "ROUND_CEILING"),
+    "ratio": _ratio,
+    "percent": _percent,
+    "change": lambda value: f"{value:+.2%}" if 5e-5 <= abs(value) < 100 else f"{value * 100:+.1e}%" if value else "0",
+}
+
+
+def shown(value: Cell, style: Style = "value") -> str:
+    """A cell as people read it."""
+    if value is None:
+        return "" if style in ("text", "mark", "lower", "upper") else "-"
+    if style == "mark":
+        return "*" if value else ""
+    if isinstance(value, str) or style == "text":
+        text = str(value)
+        return text if text.isprintable() else "".join(each if each.isprintable() else " " for each in text)
+    if isinstance(value, float) and math.isinf(value):
+        return str(value)
+    return "0" if value == 0 and style != "percent" else _STYLES[style](value)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,69 @@
+"""From a report to text or to a file."""
+
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from pratree.analysis.results import Report
+from pratree.errors import PratreeError, Source, listed
+from pratree.formats.files import PathLike, replacing
+
+FORMATS = ("text", "json", "csv")
+_MODEL_SUFFIXES = (".pra", ".xml", ".opsa", ".jsinp")
+
+
+def render(report: Report, format: str = "text") -> str:
+    """The report as text, json or csv."""
+    return b"".join(_chunks(report, format)).decode()
+
+
+def write(report: Report, file: PathLike | BinaryIO, format: str | None = None) -> None:
+    """Write the report to a binary stream or a path, which is replaced only by a whole report.
+
+    The format is by default the one that the path's extension names, or else text.
+    """
+    if not isinstance(file, str | os.PathLike):
+        file.writelines(_chunks(report, format or "text"))
+        return
+    chunks = _chunks(report, format_for(file, format, report.inputs))
+    with replacing(file) as stream:
+        stream.writelines(chunks)
+
+
+def format_for(file: PathLike | None, format: str | None, inputs: Iterable[Source] = ()) -> str:
+    """Also refuses a path where a report would take the place of a model."""
+    suffix = Path(file or "").suffix.lower()
+    if file and suffix in _MODEL_SUFFIXES:
+        raise PratreeError(f"{file} is named like a model, so no report is written to it")
+    if file:
+        protect(file, inputs)
+    format = format or (suffix[1:] if suffix[1:] in FORMATS else "text")
+    if format not in FORMATS:
+        raise PratreeError(f"the format must be {listed(FORMATS, 'or')}, not {format}")
+    return format
+
+
+def protect(file: PathLike, inputs: Iterable[Source]) -> None:
+    if os.path.exists(file) and any(os.path.exists(each.name) and os.path.samefile(each.name, file) for each in inputs):
+        raise PratreeError(f"{file} is one of the model's own files, so it is not overwritten")
+
+
+def _chunks(report: Report, format: str) -> Iterator[bytes]:
+    pieces: Iterable[str | bytes]
+    if format_for(None, format) == "json":
+        from pratree.report.structured import structured
+
+        pieces = structured(report)
+    else:
+        from pratree.report.compose import compose
+
+        if format == "csv":
+            from pratree.report.delimited import delimited
+
+            pieces = delimited(compose(report))
+        else:
+            from pratree.report.text import text
+
+            pieces = text(compose(report))
+    return (piece if isinstance(piece, bytes) else piece.encode(errors="replace") for piece in pieces)

@@ -1,0 +1,74 @@
+"""The parametric models, against their formulas."""
+
+from math import comb, prod
+
+import pytest
+from support import close, errors, events, sets_of
+
+import pratree
+
+TOTAL = 1e-3
+ALPHAS = [0.95, 0.03, 0.015, 0.005]
+ALPHA_T = 0.95 + 2 * 0.03 + 3 * 0.015 + 4 * 0.005
+SHARES = {
+    "beta_factor(%s, beta=0.1)": [0.9, 0, 0, 0.1],
+    "mgl(%s, factors=[0.1, 0.3, 0.4])": [0.9, 0.1 * 0.7 / 3, 0.1 * 0.3 * 0.6 / 3, 0.1 * 0.3 * 0.4],
+    f"phi_factor(%s, phis={ALPHAS})": [0.95, 0.03 / 3, 0.015 / 3, 0.005],
+    f"alpha_factor(%s, alphas={ALPHAS}, testing=staggered)": [0.95, 0.03 / 3, 0.015 / 3, 0.005],
+    f"alpha_factor(%s, alphas={ALPHAS}, testing=non_staggered)": [
+        each / ALPHA_T for each in (0.95, 2 * 0.03 / 3, 3 * 0.015 / 3, 4 * 0.005)
+    ],
+}
+
+
+def group(form, names="abcd"):
+    return events(**dict.fromkeys(names, TOTAL)) + f"ccf G = {form % ', '.join(names)}\n"
+
+
+@pytest.mark.parametrize("form", SHARES)
+def test_each_event_has_its_formula_and_a_member_adds_up(form):
+    result = pratree.cutsets(pratree.parse(group(form)), top="b")[0]
+    for (name,), found in sets_of(result).items():
+        assert found == close(TOTAL * SHARES[form][name.count(",")])
+    assert result.cutsets.rare_event == close(TOTAL)
+
+
+def test_a_member_stands_for_all_its_events_and_can_be_set_alone():
+    model = pratree.parse(group("beta_factor(%s, beta=0.1)", "ab") + "gate T = and(a, b)")
+    result = pratree.importance(model)[0]
+    assert result.value == close(1e-4 + (1 - 1e-4) * 9e-4**2)
+    assert [result.importance_of(name).fv for name in ("a", "G")] == [1, 1]
+    assert result.importance_of("G[a,b]").fv == close(1 - 9e-4**2 / result.value)
+    assert set(sets_of(pratree.cutsets(pratree.vary(model, set={"a": True}))[0])) == {
+        frozenset(["G[b]"]),
+        frozenset(["G[a,b]"]),
+    }
+
+
+def test_a_group_of_eight():
+    alphas = [0.93, 0.03, 0.015, 0.01, 0.006, 0.004, 0.003, 0.002]
+    text = group(f"alpha_factor(%s, alphas={alphas}, testing=staggered)", "abcdefgh")
+    result = pratree.run(pratree.parse(text + "gate T = and(a, b, c, d, e, f, g, h)"), cutoff=1e-12)[0]
+    q = [TOTAL * alpha / comb(7, size) for size, alpha in enumerate(alphas)]
+
+    def all_work(count):
+        return prod((1 - q[k - 1]) ** (comb(8, k) - comb(8 - count, k)) for k in range(1, 9))
+
+    assert result.value == close(sum((-1) ** j * comb(8, j) * all_work(j) for j in range(9)), 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (group("alpha_factor(%s, alphas=[0.9, 0.1])", "ab"), "needs testing (staggered or non_staggered)"),
+        (group("phi_factor(%s, phis=[0.9, 0.2])", "ab"), "add up to 1"),
+        (group("mgl(%s, factors=[0.1])"), "one factor fewer"),
+        (group("beta_factor(%s, beta=1.1)"), "from 0 to 1"),
+        (group("beta_factor(%s, beta=0.1)", "a"), "at least two"),
+        (events(a=0.1, b=0.2) + "ccf G = beta_factor(a, b, beta=0.1)", "must have one probability"),
+        (group("beta_factor(%s, beta=0.1)") + "ccf H = beta_factor(a, b, beta=0.1)", "already a member of G"),
+        (group(f"mgl(%s, factors={[0.1] * 19})", "abcdefghijklmnopqrst"), "takes at most 12"),
+    ],
+)
+def test_bad_groups(text, message):
+    assert message in errors(text)
