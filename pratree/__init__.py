@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from pratree.errors import ModelError, PratreeError, Problem
     from pratree.formats.builder import ModelBuilder
     from pratree.formats.load import check, load, parse, vary
+    from pratree.formats.save import save
     from pratree.model.model import Model
     from pratree.report.output import render, write
 
@@ -21,6 +22,7 @@ _HOMES = {
     "errors": ("ModelError", "PratreeError", "Problem"),
     "formats.builder": ("ModelBuilder",),
     "formats.load": ("check", "load", "parse", "vary"),
+    "formats.save": ("save",),
     "model.model": ("Model",),
     "report.output": ("render", "write"),
 }
@@ -45,6 +47,7 @@ __all__ = [
     "quantify",
     "render",
     "run",
+    "save",
     "vary",
     "write",
 ]

@@ -77,7 +77,7 @@ def analyse(name: str, model: Models, options: Mapping[str, Any], request: Reque
         ]
     problems = [problem for each in models.values() for problem in each.warnings]
     for prefix, plan in plans.items() if not request.top else ():
-        problems += unused_rules(models[prefix].of_kind("exclude", "recovery"), plan)
+        problems += unused_rules(models[prefix], plan.rules)
     return make_report(name, models.values(), results, _settings(request), problems + _idle_options(request, results))
 
 

@@ -4,9 +4,12 @@ import math
 
 from pratree.analysis.conditions import Conditions
 from pratree.analysis.cut_sets import Collection, CutSetFinder, Expander
+from pratree.engine.bounds import bound
 from pratree.kernel.control import OverBudgetError, OverrunError
 from pratree.logic.circuit import Literal
 from pratree.logic.job import Job, Outcome
+from pratree.logic.modules import split
+from pratree.logic.rewrite import simplify
 
 _MOST_STEPS = 3_000_000
 _MOST_NODES = 2_000_000
@@ -52,4 +55,6 @@ def bounds_from_cut_sets(job: Job, outcome: Outcome, collection: Collection) -> 
 
 
 def proven_bounds(job: Job, conditions: Conditions, memory: int) -> dict[Literal, tuple[float, float]]:
-    return {}
+    roots = sorted({outcome.root for outcome in job.outcomes})
+    found = bound(split(*simplify(job.circuit, roots)), conditions.true, conditions.false, conditions.weights, memory)
+    return dict(zip(roots, zip(*(found @ conditions.weights).tolist())))

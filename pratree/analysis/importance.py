@@ -138,7 +138,7 @@ class Ranker:
             if definition.kind != "parameter":
                 continue
             variables, changes_frequency = users[name]
-            (mean,) = self._values.average([Name(name)], lambda evaluator, name=name: [evaluator.parameter(name)])  # type: ignore[misc]
+            mean = self._values.mean(Name(name))
             is_probability = job.dimensions[name] == PLAIN and 0 <= mean <= 1
             part = replace(job, chances=tuple(job.chances[variable] for variable in variables))
             changes: list[_Change | None] = []

@@ -1,13 +1,14 @@
 """The commands."""
 
 import sys
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 import pratree
 from pratree.cli import BAD_INPUT
-from pratree.cli.console import analyse, expanded
+from pratree.cli.console import analyse, expanded, warn
 from pratree.cli.options import (
     CUT_SETS,
     EACH,
@@ -78,6 +79,18 @@ def cutsets(**options: Any) -> None:
 def importance(**options: Any) -> None:
     """Values and importance rankings."""
     analyse(pratree.importance, options)
+
+
+@app.command()
+@taking(FILES, [option("output", Path, "FILE", "A .pra file, or .xml for Open-PSA.", "--output", "-o")])
+def convert(**options: Any) -> None:
+    """Write a model as one file in another format."""
+    if options["output"] is None:
+        raise pratree.PratreeError("convert needs -o and a file that ends in .pra or .xml")
+    model = pratree.load(*expanded(options["files"]))
+    warn(model.warnings, "pratree check lists them")
+    for problem in pratree.save(model, options["output"]):
+        print(problem, file=sys.stderr)
 
 
 @app.command()

@@ -6,7 +6,7 @@ import os
 import re
 import stat
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -155,6 +155,11 @@ def unique(wanted: str, taken: set[str], kind: str = "") -> str:
         name = f"{wanted}-{count}"
     taken.add(name)
     return name
+
+
+def protect(file: PathLike, inputs: Iterable[Source]) -> None:
+    if os.path.exists(file) and any(os.path.exists(each.name) and os.path.samefile(each.name, file) for each in inputs):
+        raise PratreeError(f"{file} is one of the model's own files, so it is not overwritten")
 
 
 @contextmanager

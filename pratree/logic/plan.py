@@ -1,7 +1,7 @@
 """Choosing the results, and sorting their logic into jobs: one for each initiator, and one for each gate."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from pratree.errors import ModelError, Problem, refusal, suggestion, warning
@@ -48,17 +48,23 @@ def make_plan(model: Model, tops: Sequence[str] = (), by: Sequence[str] = (), ra
 
 def rule_problems(model: Model) -> list[Problem]:
     """Warnings of the rules that apply to none of the default results, or the error if settings break one."""
-    if not (rules := model.of_kind("exclude", "recovery")):
-        return []
     try:
-        planner = _Planner(model)
-        return unused_rules(rules, planner.draft(default_results(model, planner.routes))[0])
+        return unused_rules(model, applied_rules(model))
     except ModelError as error:
         return list(error.problems)
 
 
-def unused_rules(rules: Iterable[Definition], plan: Plan) -> list[Problem]:
-    used = {rule.definition.name for applied in plan.rules.values() for rule in applied}
+def applied_rules(model: Model) -> dict[str, list[Rule]]:
+    """By default result."""
+    if not model.of_kind("exclude", "recovery"):
+        return {}
+    planner = _Planner(model)
+    return planner.draft(default_results(model, planner.routes))[0].rules
+
+
+def unused_rules(model: Model, applied: dict[str, list[Rule]]) -> list[Problem]:
+    used = {rule.definition.name for found in applied.values() for rule in found}
+    rules = model.of_kind("exclude", "recovery")
     return [warning(f"the rule {rule.name} never applies", rule.location) for rule in rules if rule.name not in used]
 
 

@@ -21,6 +21,11 @@ class Rule:
     then: Expression
     only_on: frozenset[str] = frozenset()
 
+    @property
+    def constraint(self) -> Expression:
+        spared = Call("not", (self.when,))
+        return spared if self.then == Boolean(False) else Call("or", (spared, self.then))
+
 
 class Rules:
     def __init__(self, folder: Folder) -> None:

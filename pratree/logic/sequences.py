@@ -16,6 +16,8 @@ class Route:
     """From an initiator to an end: one sequence of each tree on the way."""
 
     name: str
+    tree: str
+    """The start of its name: the first tree's, after the initiator's if that tree serves several."""
     initiator: str
     legs: tuple[tuple[Definition, Definition], ...]
     """Each tree, and its sequence."""
@@ -41,7 +43,9 @@ def routes(model: Model) -> list[Route]:
         for initiator in initiators:
             prefix = f"{initiator}.{tree.name}" if len(initiators) > 1 else tree.name
             for legs in _legs(model, tree):
-                found.append(Route(".".join([prefix, *(sequence.name for _, sequence in legs)]), initiator, legs))
+                found.append(
+                    Route(".".join([prefix, *(sequence.name for _, sequence in legs)]), prefix, initiator, legs)
+                )
                 if (paths := paths + prod(len(sequence.paths) for _, sequence in legs)) > limits.PATHS:
                     raise refusal(
                         f"with their transfers, the event trees have over {limits.PATHS:,} paths", tree.location

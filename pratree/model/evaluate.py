@@ -152,6 +152,12 @@ class PointValues:
         ]
         return [mean[0] if mean.ndim == 1 else mean for mean in means]
 
+    def mean(self, expression: Expression) -> float:
+        return float(self.average([expression], lambda evaluator: [evaluator.value(expression)])[0])
+
+    def is_discrete(self, expression: Expression) -> bool:
+        return not isinstance(expression, Number) and bool(self._discrete_in(expression))
+
     def _discrete_in(self, expression: Expression | None) -> dict[int, Call]:
         under = self._discrete_under
 

@@ -136,7 +136,7 @@ class Validation:
         elif kind == "initiator":
             frequency(definition, self.dimensions, values)
         elif kind in (*NUMERIC_KINDS, "period"):
-            (found,) = values.average([expression], lambda evaluator: [evaluator.value(expression)])
+            found = values.mean(expression)
             if not math.isfinite(found):
                 raise refusal(f"{name} is too large a number", expression.location)
             if kind in _STATED_ONCE and (found < 0 or (found == 0 and kind == "period")):

@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 from pratree.analysis.results import Report
 from pratree.errors import PratreeError, Source, listed
-from pratree.formats.files import PathLike, replacing
+from pratree.formats.files import PathLike, protect, replacing
 
 FORMATS = ("text", "json", "csv")
 _MODEL_SUFFIXES = (".pra", ".xml", ".opsa", ".jsinp")
@@ -42,11 +42,6 @@ def format_for(file: PathLike | None, format: str | None, inputs: Iterable[Sourc
     if format not in FORMATS:
         raise PratreeError(f"the format must be {listed(FORMATS, 'or')}, not {format}")
     return format
-
-
-def protect(file: PathLike, inputs: Iterable[Source]) -> None:
-    if os.path.exists(file) and any(os.path.exists(each.name) and os.path.samefile(each.name, file) for each in inputs):
-        raise PratreeError(f"{file} is one of the model's own files, so it is not overwritten")
 
 
 def _chunks(report: Report, format: str) -> Iterator[bytes]:

@@ -149,8 +149,7 @@ class _Reader:
                 needed[name] = known[name]
                 waiting += [used.name for used in references(known[name].expression)]
         question = Definition("parameter", unique("condition", set(needed)), expression, location=expression.location)
-        values = PointValues(build_model([*needed.values(), question]).definitions)
-        return float(values.average([expression], lambda evaluator: [evaluator.value(expression)])[0])
+        return PointValues(build_model([*needed.values(), question]).definitions).mean(expression)
 
 
 def _definition(kind: str, declaration: Declaration, expression: Expression | None) -> Definition:

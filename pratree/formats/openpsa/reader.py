@@ -5,7 +5,7 @@ from math import comb
 from pathlib import Path
 
 from pratree.errors import Location, ModelError, warning
-from pratree.formats.files import Reading, beside, number_in, unique
+from pratree.formats.files import Reading, beside, unique
 from pratree.formats.openpsa.document import OWN, Declaration, Element, Names, Scope, parse
 from pratree.formats.openpsa.terms import Terms, call, truth
 from pratree.model.syntax import Boolean, Call, Definition, Expression, Items, Name, Number, walk
@@ -52,8 +52,6 @@ class OpenPsaReader:
         root = parse(scope.source)
         if root.tag not in ("opsa-mef", "open-psa"):
             raise scope.error(root, f"this is not an Open-PSA model: it starts with <{root.tag}>, not <opsa-mef>")
-        if hours := number_in(scope.notes(root)[1].get(f"{OWN}mission-time", "")):
-            self.definitions.append(Definition(MISSION_TIME, MISSION_TIME, Number(hours, "h"), location=scope.at(root)))
         self._gather(scope.children(root), scope, path)
 
     def finish(self) -> None:
@@ -62,7 +60,8 @@ class OpenPsaReader:
         for declaration in sorted(self.names.declarations, key=lambda each: _RANKS[each.space]):
             path = declaration.scope.path if declaration.private else ()
             wanted = declaration.attributes.get(f"{OWN}name") or ".".join((*path, declaration.given))
-            declaration.name = unique(wanted, self.names.taken, declaration.space)
+            is_time = declaration.space == "parameter" and f"{OWN}mission-time" in declaration.attributes
+            declaration.name = MISSION_TIME if is_time else unique(wanted, self.names.taken, declaration.space)
         for declaration in self.names.declarations:
             try:
                 self._convert(declaration)
@@ -145,7 +144,8 @@ class OpenPsaReader:
             elif not any(member.get("name", "").strip() == declaration.given for member, _ in self._members):
                 raise scope.error(element, f"{declaration.given} has no probability")
         elif element.tag == "define-parameter":
-            self._define("parameter", declaration, self._parameter(element, scope))
+            kind = MISSION_TIME if declaration.name == MISSION_TIME else "parameter"
+            self._define(kind, declaration, self._parameter(element, scope))
         elif element.tag == "define-CCF-group":
             self._common_cause(declaration)
         elif element.tag == "define-substitution":

@@ -28,6 +28,7 @@ BUILT_INS = {
     ("normal-deviate", 2): ("normal", "mean", "std"),
     ("beta-deviate", 2): ("beta", "a", "b"),
 }
+_HOURS_OF_MISSION = Call("/", (Name(MISSION_TIME), Number(1.0, "h")))  # Open-PSA computes with plain numbers
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
 
 
@@ -94,10 +95,10 @@ class Terms:
             return Number(value, None, where)
         if tag in ("bool", "constant", "pi"):
             return Number(math.pi if tag == "pi" else float(truth(element, scope)), None, where)
-        if tag == "parameter":
-            return self.reference("parameter", element, scope)
-        if tag == "system-mission-time":  # Open-PSA computes with plain numbers
-            return call("/", Name(MISSION_TIME, where), Number(1.0, "h"))
+        if tag == "parameter" and (found := self.reference("parameter", element, scope)).name != MISSION_TIME:
+            return found
+        if tag in ("system-mission-time", "parameter"):
+            return _HOURS_OF_MISSION
         if tag in ("test-initiating-event", "test-functional-event"):
             if self.test is None:
                 raise scope.unsupported(element, "it can only stand in an event tree's own instructions")
@@ -112,7 +113,7 @@ class Terms:
         if (tag, len(given)) in BUILT_INS:
             function, *keys = BUILT_INS[tag, len(given)]
             keywords = dict(zip(keys, given))
-            if element[-1].tag == "system-mission-time" and "time" in keywords:
+            if keywords.get("time") is _HOURS_OF_MISSION:
                 del keywords["time"]
             return Call(function, (), tuple(keywords.items()), where)
         return self._operation(element, scope, given)

@@ -1,0 +1,1 @@
+"""Writing Open-PSA in the part of the standard that SCRAM reads."""

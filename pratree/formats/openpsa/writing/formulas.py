@@ -1,0 +1,80 @@
+"""Logic as Open-PSA's formulas. A gate that an event tree's settings change is written again, under a new name."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import reduce
+from typing import TypeAlias
+
+import networkx as nx
+
+from pratree.formats.openpsa.document import Element
+from pratree.formats.openpsa.writing.sheet import Sheet, element
+from pratree.model.syntax import Boolean, Call, Expression, Name, Number
+
+Flags: TypeAlias = frozenset[tuple[str, bool]]
+_TAGS = {"gate": "gate", "event": "basic-event", "house": "house-event"}
+
+
+class Formulas:
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet, self.model = sheet, sheet.model
+        self._above: dict[str, set[str]] = {}
+        self._copies: dict[tuple[str, Flags], str] = {}
+        self._unwritten: list[tuple[str, Flags]] = []
+
+    def of(self, expression: Expression, flags: Mapping[str, bool]) -> Element:
+        found = self._formula(expression, frozenset(flags.items()))
+        while self._unwritten:
+            name, own = self._unwritten.pop()
+            gate, copy = self.model.definitions[name], self._copies[name, own]
+            assert gate.expression is not None
+            body = self._formula(gate.expression, own)
+            self.sheet.gates.append(self.sheet.define("define-gate", copy, replace(gate, name=copy), body))
+        return found
+
+    def _formula(self, expression: Expression, flags: Flags) -> Element:
+        if isinstance(expression, Boolean):
+            return element("constant", value=str(expression.value).lower())
+        if isinstance(expression, Name):
+            return self._reference(expression.name, flags)
+        assert isinstance(expression, Call)
+        kind, given = expression.function, expression.arguments
+        if isinstance(least := given[0], Number):
+            given = given[1:]
+            kind = "or" if least.value == 1 else "and" if least.value == len(given) else kind
+        inputs = [
+            self._formula(each, flags) for each in (given if kind in ("xor", "atleast") else dict.fromkeys(given))
+        ]
+        # SCRAM takes two equal constants for one input that is listed twice.
+        inputs = [_as_house_event(each, self.sheet) if each.tag == "constant" else each for each in inputs]
+        if isinstance(least, Number) and kind == "atleast":
+            return element(kind, *inputs, min=str(int(least.value)))
+        if kind == "xor":
+            return reduce(lambda a, b: element("xor", a, b), inputs)
+        if inputs[1:]:
+            return element(kind, *inputs)
+        return inputs[0] if kind in ("and", "or") else element("not", *inputs)
+
+    def _reference(self, name: str, flags: Flags) -> Element:
+        if (value := dict(flags).get(name)) is not None:
+            return self._formula(Boolean(value), flags)
+        definition = self.model.definitions[name]
+        if own := frozenset(flag for flag in flags if name in self._users(flag[0])):
+            if (name, own) not in self._copies:
+                self.sheet.lose("the settings of event trees are written as copies of the gates that they change", name)
+                self._copies[name, own] = self.sheet.fresh(name)
+                self._unwritten.append((name, own))
+            return element("gate", name=self._copies[name, own])
+        is_random = definition.kind == "house" and not isinstance(definition.expression, Boolean)
+        return element(_TAGS["event" if is_random else definition.kind], name=self.sheet.ids[name])
+
+    def _users(self, flag: str) -> set[str]:
+        if flag not in self._above:
+            self._above[flag] = nx.ancestors(self.model.graph, flag)
+        return self._above[flag]
+
+
+def _as_house_event(value: Element, sheet: Sheet) -> Element:
+    name = sheet.fresh(f"always-{value.get('value')}-{len(sheet.data)}")
+    sheet.data.append(sheet.define("define-house-event", name, None, value))
+    return element("house-event", name=name)

@@ -1,0 +1,102 @@
+"""Numeric expressions as Open-PSA's, in hours and per hour."""
+
+from pratree.formats.openpsa.document import Element
+from pratree.formats.openpsa.terms import BUILT_INS, OPERATORS, call
+from pratree.formats.openpsa.writing.sheet import Sheet, element
+from pratree.model.distributions import Z_95
+from pratree.model.evaluate import PointValues
+from pratree.model.signatures import bind
+from pratree.model.syntax import Call, Expression, Name, Number
+from pratree.model.units import UNITS
+from pratree.model.vocabulary import BUILT_IN, FUNCTIONS, MISSION_TIME
+
+_TAGS = {function: tag for tag, function in OPERATORS.items() if tag != "mod"}  # its mod is of whole numbers
+_BOUNDED = ("exponential", "weibull", "glm", "periodic_test", "beta")
+_ONE = Number(1.0)
+
+
+def constant(value: float) -> Element:
+    return element("float", value=repr(float(value)))
+
+
+class Numbers:
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet
+        self.values = PointValues(sheet.model.definitions)
+        self.own_mission_time = sheet.model.definitions[MISSION_TIME] != BUILT_IN[MISSION_TIME]
+        self._owner = ""
+
+    def of(self, owner: str, expression: Expression) -> Element:
+        self._owner = owner
+        # A mean over discrete outcomes does not pass through the functions above it.
+        return self.point_value(owner, expression) if self.values.is_discrete(expression) else self._term(expression)
+
+    def probability(self, owner: str, expression: Expression) -> Element:
+        """Kept from 0 to 1 where a sample might not be, as pratree does. SCRAM refuses it otherwise."""
+        found, inner = self.of(owner, expression), expression
+        while isinstance(inner, Name):
+            inner = self.sheet.model.definitions[inner.name].expression or _ONE
+        if found.tag == "float" or not isinstance(inner, Call) or inner.function in _BOUNDED:
+            return found
+        if inner.function == "lognormal":
+            factor = self.values.mean(dict(inner.keywords)["ef"])
+            return found if self.values.mean(inner) * factor**2 < 1 else element("min", constant(1), found)
+        return element("max", constant(0), element("min", constant(1), found))
+
+    def point_value(self, owner: str, expression: Expression) -> Element:
+        self.sheet.lose("Open-PSA lacks a function or distribution in these, which is written as its value", owner)
+        return constant(self.values.mean(expression))
+
+    def _term(self, expression: Expression) -> Element:
+        if isinstance(expression, Number):
+            return constant(expression.value * (UNITS[expression.unit][1] if expression.unit else 1))
+        if isinstance(expression, Name):
+            if expression.name == MISSION_TIME and not self.own_mission_time:
+                return element("system-mission-time")
+            return element("parameter", name=self.sheet.ids.get(expression.name, expression.name))
+        assert isinstance(expression, Call)
+        function = expression.function
+        given = bind(expression, FUNCTIONS[function])
+        if function in _TAGS:
+            rest = FUNCTIONS[function].rest
+            terms = expression.arguments if rest else [given[key] for key in FUNCTIONS[function].parameters]
+            return self._term(terms[0]) if rest and not terms[1:] else self._apply(_TAGS[function], *terms)
+        for (tag, _), (name, *keys) in BUILT_INS.items():
+            if name == function and given.keys() == set(keys):
+                return self._apply(tag, *map(given.__getitem__, keys))
+        found = self._rewritten(function, given)
+        return self.point_value(self._owner, expression) if found is None else found
+
+    def _apply(self, tag: str, *terms: Expression) -> Element:
+        return element(tag, *map(self._term, terms))
+
+    def _rewritten(self, function: str, given: dict[str, Expression]) -> Element | None:
+        if function == "lognormal" and self.values.mean(given["ef"]) == 1:
+            return self._term(given.get("mean") or given["median"])
+        if function == "lognormal" and "mean" in given:
+            return self._apply("lognormal-deviate", given["mean"], given["ef"], Number(0.95))
+        if function == "lognormal":
+            sigma = call("/", call("log", given["ef"]), Number(Z_95))
+            return self._apply("lognormal-deviate", call("log", given["median"]), sigma)
+        if function == "gamma":
+            return self._apply("gamma-deviate", given["shape"], call("/", _ONE, given["rate"]))
+        if function == "time_reliability":
+            delay = call("/", call("-", given["baseline"], given["available"]), given["scale"])
+            return self._apply("mul", given["nominal"], call("exp", delay))
+        if function == "repairable":
+            down = self._named(call("*", given["rate"], given["mttr"]))
+            return self._apply("div", down, call("+", _ONE, down))
+        if function == "tested":  # the series where the closed form would cancel
+            x = self._named(call("*", given["rate"], given["interval"]))
+            series: Expression = _ONE
+            for divisor in range(7, 2, -1):
+                series = call("-", _ONE, call("*", call("/", x, Number(divisor)), series))
+            closed = call("-", _ONE, call("/", call("exponential", _ONE, x), call("max", x, Number(0.01))))
+            return self._apply("ite", call("<", x, Number(0.01)), call("*", x, Number(0.5), series), closed)
+        return None
+
+    def _named(self, expression: Expression) -> Name:
+        """As a parameter, so that a distribution in it is drawn once however often it is used."""
+        name = self.sheet.fresh(f"{self._owner}-exposure")
+        self.sheet.data.append(self.sheet.define("define-parameter", name, None, self._term(expression)))
+        return Name(name)

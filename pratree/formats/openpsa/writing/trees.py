@@ -1,0 +1,156 @@
+"""Event trees as Open-PSA's: one for each initiator, with its transfers followed."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+
+import networkx as nx
+
+from pratree.formats.openpsa.document import Element
+from pratree.formats.openpsa.terms import call
+from pratree.formats.openpsa.writing.formulas import Flags, Formulas
+from pratree.formats.openpsa.writing.numbers import Numbers
+from pratree.formats.openpsa.writing.sheet import Sheet, element
+from pratree.logic.rules import Rule
+from pratree.logic.sequences import Route
+from pratree.model.checker import is_formula
+from pratree.model.syntax import Boolean, Definition, Number, Setting
+from pratree.model.units import HOURS_PER_YEAR, RATE
+from pratree.model.values import frequency
+
+_Top = tuple[int, int]
+"""The places of a tree in the order of transfers, and of a top in that tree."""
+
+
+@dataclass(frozen=True)
+class _Path:
+    steps: dict[_Top, tuple[bool, Flags]]
+    sequence: str
+    rules: Sequence[Rule]
+    flags: Mapping[str, bool]
+
+
+class Trees:
+    def __init__(self, sheet: Sheet, numbers: Numbers, formulas: Formulas, rules: Mapping[str, list[Rule]]) -> None:
+        self.sheet, self.numbers, self.formulas, self.rules = sheet, numbers, formulas, rules
+        model = self.model = sheet.model
+        names = [tree.name for tree in model.of_kind("event_tree")]
+        ordered = nx.lexicographical_topological_sort(model.graph.subgraph(names))
+        self._trees = [model.definitions[name] for name in ordered]
+        self._place = {tree.name: index for index, tree in enumerate(self._trees)}
+        self._fractions: dict[_Top, str] = {}
+        self._events: dict[_Top, str] = {}
+        self._started: set[str] = set()
+
+    def of(self, initiator: Definition, routes: Sequence[Route]) -> list[Element]:
+        """The definitions of the initiating event and of its tree."""
+        sheet = self.sheet
+        name = sheet.fresh(initiator.name) if initiator.name in self._started else sheet.ids[initiator.name]
+        about = replace(initiator, name=name) if initiator.name in self._started else initiator
+        self._started.add(initiator.name)
+        carrier, start = self._frequency(initiator)
+        head = sheet.define("define-initiating-event", name, about, frequency=carrier)
+        if not routes:
+            return [head]
+        first = routes[0].legs[0][0]
+        head.set(
+            "event-tree", name := sheet.ids[first.name] if routes[0].tree == first.name else sheet.fresh(routes[0].tree)
+        )
+        sequences = [self._sequence(route) for route in routes]
+        paths = [path for route, each in zip(routes, sequences) for path in self._paths(route, each.get("name", ""))]
+        tops = sorted({top for path in paths for top in path.steps})
+        self._events = {top: sheet.fresh(f"{name}-{self._top(top).name}") for top in tops}
+        forks = self._branch(paths, tops, twins := sheet.fresh(f"{name}-variant"))
+        events = [sheet.define("define-functional-event", self._events[top], self._top(top)) for top in tops]
+        if any(fork.get("functional-event") == twins for each in forks for fork in each.iter("fork")):
+            events.append(element("define-functional-event", name=twins))
+        body = [*events, *sequences, element("initial-state", *start, *forks)]
+        return [head, sheet.define("define-event-tree", name, replace(first, name=routes[0].tree), *body)]
+
+    def _top(self, top: _Top) -> Definition:
+        return self._trees[top[0]].members[top[1]]
+
+    def _frequency(self, initiator: Definition) -> tuple[str, list[Element]]:
+        """Open-PSA gives an initiator no frequency, so an event that is collected first stands for it."""
+        if (expression := initiator.expression) is None:
+            return "", []
+        per_year = float(frequency(initiator, self.model.dimensions, self.numbers.values))
+        if isinstance(expression, Number):
+            expression = Number(per_year)
+        elif self.model.dimensions[initiator.name] == RATE:
+            expression = call("*", expression, Number(HOURS_PER_YEAR))
+        value = (self.numbers.probability if per_year <= 1 else self.numbers.of)(initiator.name, expression)
+        name, tag = self.sheet.fresh(f"{initiator.name}-frequency"), "basic-event" if per_year <= 1 else "parameter"
+        self.sheet.data.append(self.sheet.define(f"define-{tag}", name, None, value))
+        if per_year <= 1 and value.tag in ("min", "max"):
+            self.sheet.lose("samples of these frequencies stop at 1 a year", initiator.name)
+        if per_year > 1:
+            self.sheet.lose("other tools will leave out these frequencies, which are above 1 a year", initiator.name)
+        return name, [element("collect-formula", element(tag, name=name))] * (per_year <= 1)
+
+    def _sequence(self, route: Route) -> Element:
+        about = replace(route.legs[-1][1], name=route.name.removeprefix(f"{route.tree}."), label=route.label)
+        end = self.model.definitions[route.end_state] if route.end_state else Definition("end_state", "")
+        name = self.sheet.fresh(route.name)
+        return self.sheet.define("define-sequence", name, about, end_state=end.name, end_state_label=end.label)
+
+    def _paths(self, route: Route, sequence_name: str) -> list[_Path]:
+        flags: dict[str, bool] = {}
+        legs = []
+        for tree, sequence in route.legs:
+            flags = flags | _flags(tree.settings + sequence.settings)
+            tops = {
+                top.name: ((self._place[tree.name], index), frozenset((flags | _flags(top.settings)).items()))
+                for index, top in enumerate(tree.members)
+                if top.kind == "top"
+            }
+            legs.append([[(tops[step.top], step.failed) for step in path] for path in sequence.paths])
+        return [
+            _Path(
+                {top: (failed, own) for path in ways for (top, own), failed in path},
+                sequence_name,
+                self.rules.get(route.name, ()),
+                flags,
+            )
+            for ways in product(*legs)
+        ]
+
+    def _branch(self, paths: list[_Path], tops: list[_Top], twins: str) -> list[Element]:
+        tops = [top for top in tops if any(top in path.steps for path in paths)]
+        if not tops and paths[1:]:
+            ends = [
+                element("path", *self._branch([x], [], twins), state=f"variant-{i}") for i, x in enumerate(paths, 1)
+            ]
+            return [element("fork", *ends, functional_event=twins)]
+        if not tops:
+            rules = [self.formulas.of(rule.constraint, paths[0].flags) for rule in paths[0].rules]
+            return [*(element("collect-formula", each) for each in rules), element("sequence", name=paths[0].sequence)]
+        ways: defaultdict[tuple[bool, Flags] | None, list[_Path]] = defaultdict(list)
+        for path in paths:
+            ways[path.steps.get(tops[0])].append(path)
+        fork, states = element("fork", functional_event=self._events[tops[0]]), list[str]()
+        for way, following in ways.items():
+            states.append(state := "bypass" if way is None else "failure" if way[0] else "success")
+            state += f"-{states.count(state)}" * (states.count(state) > 1)
+            collected = [element("collect-formula", self._step(tops[0], *way))] if way else []
+            fork.append(element("path", *collected, *self._branch(following, tops[1:], twins), state=state))
+        return [fork]
+
+    def _step(self, key: _Top, failed: bool, flags: Flags) -> Element:
+        top = self._top(key)
+        assert top.expression is not None
+        if is_formula(top.expression, self.model.definitions):
+            formula = self.formulas.of(top.expression, dict(flags))
+        else:
+            if key not in self._fractions:
+                about = Definition("event", f"{self._trees[key[0]].name}.{top.name}", label=top.label)
+                name = self._fractions[key] = self.sheet.fresh(about.name)
+                value = self.numbers.probability(about.name, top.expression)
+                self.sheet.data.append(self.sheet.define("define-basic-event", name, about, value))
+            formula = element("basic-event", name=self._fractions[key])
+        return formula if failed else element("not", formula)
+
+
+def _flags(settings: tuple[Setting, ...]) -> dict[str, bool]:
+    return {setting.name: setting.value == Boolean(True) for setting in settings}

@@ -1,0 +1,124 @@
+"""A whole model as one Open-PSA file."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from math import comb
+
+from lxml import etree
+
+from pratree.errors import Problem, refusal
+from pratree.formats.openpsa.document import OWN, Element
+from pratree.formats.openpsa.terms import call
+from pratree.formats.openpsa.writing.formulas import Formulas
+from pratree.formats.openpsa.writing.numbers import Numbers, constant
+from pratree.formats.openpsa.writing.sheet import Sheet, element
+from pratree.formats.openpsa.writing.trees import Trees
+from pratree.logic.plan import applied_rules
+from pratree.logic.rules import Rule
+from pratree.logic.sequences import Route, routes
+from pratree.model.checker import spoken, word_of
+from pratree.model.model import Model
+from pratree.model.signatures import bind
+from pratree.model.syntax import Boolean, Call, Definition, Number, names_in, parts
+from pratree.model.vocabulary import FUNCTIONS, MISSION_TIME
+
+_LEFT_OUT = "Open-PSA has no place for these, which are left out"
+
+
+def open_psa(model: Model) -> tuple[bytes, list[Problem]]:
+    """The file, and warnings of what it does not hold. Raises ModelError where values would change."""
+    for definition in model.of_kind("hazard"):
+        raise refusal(
+            f"Open-PSA cannot hold {spoken(definition.kind)}, so it would give other values", definition.location
+        )
+    sheet = Sheet(model)
+    numbers, formulas, rules = Numbers(sheet), Formulas(sheet), applied_rules(model)
+    groups = [_common_cause(group, sheet, numbers) for group in model.of_kind("ccf")]
+    members = {name for group in model.of_kind("ccf") for name in names_in(group.expression)}
+    for definition in model.definitions.values():
+        if definition.name not in members:
+            _define(definition, sheet, numbers, formulas, rules)
+    trees, served = Trees(sheet, numbers, formulas, rules), defaultdict[str, dict[str, list[Route]]](dict)
+    for route in (every := routes(model)):
+        served[route.initiator].setdefault(route.tree, []).append(route)
+    root = element("opsa-mef")
+    for initiator in model.of_kind("initiator"):
+        if len(served[initiator.name]) > 1:
+            sheet.lose("an initiator of several event trees is written once for each", initiator.name)
+        for found in served[initiator.name].values() or [[]]:
+            root.extend(trees.of(initiator, found))
+    reached = {name for route in every for name in (route.end_state, *(tree.name for tree, _ in route.legs))}
+    for definition in model.of_kind("event_tree", "end_state"):
+        if definition.name not in reached:
+            sheet.lose("no initiator leads to these, which are left out", definition.name)
+    if sheet.gates:
+        root.append(element("define-fault-tree", *sheet.gates, name="model"))
+    root.extend([*groups, element("model-data", *sheet.data)])
+    return etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True), sheet.warnings()
+
+
+def _define(
+    definition: Definition, sheet: Sheet, numbers: Numbers, formulas: Formulas, rules: Mapping[str, list[Rule]]
+) -> None:
+    kind, expression, name = definition.kind, definition.expression, sheet.ids[definition.name]
+    if kind in ("group", "case", "period") or (kind == "end_state" and (expression or definition.attributes)):
+        sheet.lose(_LEFT_OUT, f"the dose and attributes of {name}" if kind == "end_state" else definition.name)
+    elif kind in ("exclude", "recovery"):
+        sheet.lose("these rules are written into the top gates and sequences that they apply to", definition.name)
+    elif expression is None:
+        return
+    elif kind == "gate":
+        whole = call("and", expression, *(rule.constraint for rule in rules.get(definition.name, ())))
+        sheet.gates.append(sheet.define("define-gate", name, definition, formulas.of(whole, {})))
+    elif isinstance(expression, Boolean):
+        sheet.data.append(sheet.define("define-house-event", name, definition, formulas.of(expression, {})))
+    elif kind == "house":
+        sheet.lose("these uncertain house events are written as basic events", definition.name)
+        sheet.data.append(
+            sheet.define("define-basic-event", name, definition, constant(numbers.values.mean(expression)))
+        )
+    elif kind == "event":
+        sheet.data.append(
+            sheet.define("define-basic-event", name, definition, numbers.probability(definition.name, expression))
+        )
+    elif kind == "parameter" or (kind == MISSION_TIME and numbers.own_mission_time):
+        # The mission time is a parameter, so that a tool with another default gives the same values.
+        value = numbers.of(definition.name, expression)
+        sheet.data.append(
+            sheet.define("define-parameter", name, definition, value, mission_time="true" * (kind == MISSION_TIME))
+        )
+
+
+def _common_cause(group: Definition, sheet: Sheet, numbers: Numbers) -> Element:
+    form = group.expression
+    assert isinstance(form, Call)
+    given, members = bind(form, FUNCTIONS[form.function]), [sheet.model.definitions[name] for name in names_in(form)]
+    size = len(members)
+    if form.function == "beta_factor":
+        model, first, factors = "beta-factor", size, [numbers.of(group.name, given["beta"])]
+    elif form.function == "mgl":
+        model, first, factors = "MGL", 2, [numbers.of(group.name, each) for each in parts(given["factors"])]
+    elif "testing" in given and word_of(given["testing"]) == "non_staggered":
+        model, first, factors = "alpha-factor", 1, [numbers.of(group.name, each) for each in parts(given["alphas"])]
+    else:  # the same shares as Greek letters, which every tool reads alike
+        if not all(isinstance(each, Number) for each in parts(given.get("alphas") or given["phis"])):
+            sheet.lose("the factors of these groups are written as their values", group.name)
+        shares = numbers.values.average([form], lambda evaluator: evaluator.value(form))
+        tails = [sum(comb(size - 1, k) * shares[k] for k in range(start, size)) for start in range(size)]
+        model, first = "MGL", 2
+        factors = [constant(tails[k] / tails[k - 1] if tails[k] else 0) for k in range(1, size)]
+    own = [(f"{OWN}name", group.name)] * (sheet.ids[group.name] != group.name)
+    for member in members:
+        notes = [*sheet.attributes(member), (f"{OWN}label", member.label.strip())]
+        notes += [(f"{OWN}name", member.name)] * (sheet.ids[member.name] != member.name)
+        own += [(f"{OWN}{sheet.ids[member.name]}-of-{key}", value) for key, value in notes if value]
+    assert members[0].expression is not None
+    return element(
+        "define-CCF-group",
+        *sheet.notes(group, own),
+        element("members", *(element("basic-event", name=sheet.ids[member.name]) for member in members)),
+        element("distribution", numbers.probability(members[0].name, members[0].expression)),
+        element("factors", *(element("factor", each, level=str(level)) for level, each in enumerate(factors, first))),
+        name=sheet.ids[group.name],
+        model=model,
+    )

@@ -1,0 +1,46 @@
+"""Writing a model to a file."""
+
+from itertools import groupby
+from pathlib import Path
+
+from pratree.errors import PratreeError, Problem, warning
+from pratree.formats.files import PathLike, protect, replacing
+from pratree.formats.pra_writer import statement
+from pratree.model.model import Model
+from pratree.model.vocabulary import BUILT_IN
+
+
+def save(model: Model, file: PathLike) -> tuple[Problem, ...]:
+    """Write the whole model to one .pra or Open-PSA .xml file, and give warnings of what that does not hold."""
+    suffix = Path(file).suffix.lower()
+    if suffix not in (".pra", ".xml", ".opsa"):
+        raise PratreeError(f"{file} must end in .pra, or in .xml for Open-PSA")
+    if model.flags:
+        raise PratreeError("a model with events or gates set true or false cannot be saved; put the settings in a case")
+    protect(file, model.sources)
+    if suffix == ".pra":
+        commented = [
+            source.name for source in model.sources if source.text.lstrip()[:1] != "<" and "\n#" in f"\n{source.text}"
+        ]
+        data, problems = (
+            _language(model).encode(),
+            [warning(f"the comments of {name} are left out") for name in commented],
+        )
+    else:
+        from pratree.formats.openpsa.writing.whole import open_psa
+
+        data, problems = open_psa(model)
+    with replacing(file) as stream:
+        stream.write(data)
+    return tuple(problems)
+
+
+def _language(model: Model) -> str:
+    from pratree.formats.pra import FORMAT_VERSION
+
+    own = [each for each in model.definitions.values() if each != BUILT_IN.get(each.name)]
+    kinds = list(dict.fromkeys(each.kind for each in own))
+    blocks = [f"pratree {FORMAT_VERSION}"]
+    for kind, alike in groupby(sorted(own, key=lambda each: kinds.index(each.kind)), key=lambda each: each.kind):
+        blocks.append(("\n\n" if kind in ("event_tree", "case") else "\n").join(map(statement, alike)))
+    return "\n\n".join(blocks) + "\n"

@@ -1,0 +1,2 @@
+from pratree.kernel.table cimport NodeTable
+from pratree.kernel.typed cimport Doubles, Ints, f64, i32, i64
