@@ -84,6 +84,9 @@ def _warnings(
     if exact is not None and abs(figure - exact) > FAR_OFF * exact:
         gap = f"{figure / exact:.3g} times" if exact else "above"
         yield f"{name}, {figure:.3e}, is {gap} the exact value, {exact:.3e}"
+    low, high = (math.fsum(share.bounds[side] for share in shares) for side in range(2))
+    if exact is None and value > 0 and not low * (1 - 1e-9) <= value <= high * (1 + 1e-9):
+        yield f"{name}, {value:.3e}, lies {'above' if value > high else 'below'} the proven bounds"
     for part, share in zip(parts, shares):
         if part > share.ceiling * (1 + 1e-12):
             limit = f"its initiator's frequency, {share.ceiling:.3e}" if heading.per_year else "1"

@@ -29,7 +29,7 @@ def bound(blocks: Sequence[Block], true: Array, false: Array, weights: Array, me
         allowance -= search.steps
         if index < len(blocks) - 1:
             spans.append(np.array([found[0, 0], found[1, 1], found[1, 0], found[0, 1]]))
-    return np.minimum(found * np.reshape([1 - _ROUNDING, 1 + _ROUNDING], (2, 1, 1)), 1)
+    return np.asarray(np.minimum(found * np.reshape([1 - _ROUNDING, 1 + _ROUNDING], (2, 1, 1)), 1))
 
 
 @dataclass
@@ -66,10 +66,10 @@ class _Search:
         stop = self.steps + allowance
         while trial.gap > _CLOSE_ENOUGH and trial.negligible > 1e-300:
             # The work grows by about the same factor with each decade, so the last round is cut to fit.
-            room = np.log(max(stop - self.steps, 1) * 0.8 / (trial.steps + 1)) / np.log(trial.growth)
+            room = np.log(max(stop - self.steps, 1) * 0.8 / (trial.steps + 1)) / np.log(max(trial.growth, 2.5))
             if room < 0.25:
                 return
-            decades, before = room if room < 2 else 1.0, trial.steps
+            decades, before = min(room, 1.0), trial.steps
             trial.negligible /= 10**decades
             if not self._build(trial, stop - self.steps):
                 return

@@ -1,0 +1,196 @@
+"""Reading Open-PSA, construct by construct, against values worked out by hand."""
+
+import math
+
+import pytest
+from support import close
+
+import pratree
+
+
+def number(value):
+    return f'<float value="{value}"/>'
+
+
+def ref(*names):
+    return "".join(f'<event name="{name}"/>' for name in names)
+
+
+def tag(name, *inside, **attributes):
+    written = "".join(f' {key.replace("_", "-").rstrip("-")}="{value}"' for key, value in attributes.items())
+    inside = [number(each) if isinstance(each, int | float) else each for each in inside]
+    return f"<{name}{written}>{''.join(inside)}</{name}>"
+
+
+def define(kind, name, *inside, **attributes):
+    return tag(f"define-{kind}", *inside, name_=name, **attributes)
+
+
+def fork(event, **paths):
+    return tag("fork", *(tag("path", body, state=state) for state, body in paths.items()), functional_event=event)
+
+
+def collect(name, failed=True):
+    return tag("collect-formula", ref(name) if failed else tag("not", ref(name)))
+
+
+def end(name):
+    return tag("sequence", name_=name)
+
+
+def tree(name, start, *more, events="FGH", sequences=("S1", "S2")):
+    declared = [*(define("functional-event", x) for x in events), *(define("sequence", x) for x in sequences)]
+    return define("event-tree", name, *declared, *more, tag("initial-state", start))
+
+
+EVENTS = "".join(define("basic-event", name, p) for name, p in (("a", 0.1), ("b", 0.2), ("c", 0.3)))
+START = define("initiating-event", "I", event_tree="T")
+TIME = "<system-mission-time/>"
+
+
+@pytest.fixture
+def read(folder):
+    def values(*parts, **options):
+        model = pratree.load(folder("m.xml", tag("opsa-mef", EVENTS, *parts)))
+        return {result.name: result.value for result in pratree.quantify(model, **options)}
+
+    return values
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        (tag("iff", ref("a", "b")), 0.02 + 0.72),
+        (tag("imply", ref("a", "b")), 0.92),
+        (tag("nand", ref("a", "b")), 0.98),
+        (tag("nor", ref("a", "b")), 0.72),
+        (tag("xor", ref("a", "b")), 0.26),
+        (tag("cardinality", ref("a", "b", "c"), min=1, max=2), 1 - 0.504 - 0.006),
+        (tag("and", ref("a"), tag("constant", value="true")), 0.1),
+        (ref("c"), 0.3),
+    ],
+)
+def test_connectives(read, formula, expected):
+    assert read(define("fault-tree", "F", define("gate", "G", formula))) == close({"G": expected})
+
+
+@pytest.mark.parametrize(
+    ("expression", "expected"),
+    [
+        (tag("exponential", 1e-5, TIME), -math.expm1(-0.0876)),
+        (tag("Weibull", 1000, 2, 100, 600), -math.expm1(-0.25)),
+        (tag("GLM", 0.01, 1e-3, 0.1, 10), 0.01 * math.exp(-1.01) + 1e-3 / 0.101 * -math.expm1(-1.01)),
+        (tag("periodic-test", 1e-3, 100, 50, 170), -math.expm1(-0.02)),
+        (tag("lognormal-deviate", 0.01, 3, 0.9), 0.01),
+        (tag("lognormal-deviate", -5, 0.5), math.exp(-4.875)),
+        (tag("gamma-deviate", 2, 0.01), 0.02),
+        (tag("beta-deviate", 1, 9), 0.1),
+        (tag("uniform-deviate", 0.1, 0.3), 0.2),
+        (tag("histogram", 0, tag("bin", 1, 0.1), tag("bin", 4, 0.5)), 0.4),
+        (tag("switch", tag("case", tag("gt", 1, 2), 0.1), tag("case", tag("lt", 1, 2), 0.2), 0.3), 0.2),
+        (tag("mean", 0.1, tag("div", 1, 2, 2), tag("pow", 0.5, 2)), 0.2),
+    ],
+)
+def test_the_stochastic_layer(read, expression, expected):
+    assert read(define("basic-event", "x", expression), top="x") == close({"x": expected})
+
+
+def test_private_names_stay_apart(read):
+    def component(name, p):
+        inside = define("basic-event", "x", p) + define("gate", "g", tag("and", ref("x", "a")))
+        return define("component", name, inside, role="private")
+
+    whole = define(
+        "fault-tree", "F", component("A", 0.5), component("B", 0.4), define("gate", "G", tag("or", ref("A.g", "B.g")))
+    )
+    assert read(whole) == close({"G": 0.1 * 0.7})
+
+
+def test_a_common_cause_group_defines_its_members(read):
+    factors = tag("factors", tag("factor", 0.1, level=2), tag("factor", 0.2, level=3))
+    group = define("CCF-group", "P", tag("members", ref(*"xyz")), factors, tag("distribution", 0.01), model="MGL")
+    found = read(group, define("gate", "G", tag("and", ref(*"xyz"))), method="rare-event")
+    one, two, three = 0.009, 0.0004, 0.0002
+    assert found == close({"G": three + 3 * one * two + 3 * two**2 + one**3})
+
+
+def test_substitutions(read):
+    def rule(target):
+        return tag("define-substitution", tag("hypothesis", tag("and", ref("a", "b"))), tag("target", target))
+
+    gate = define("gate", "G", tag("or", ref("a", "b")))
+    assert read(gate, rule(tag("constant", value="false"))) == close({"G": 0.26})
+    assert read(gate, rule(ref("c"))) == close({"G": 0.26 + 0.02 * 0.3})
+
+
+def test_named_branches_and_a_bypass(read):
+    shared = define("branch", "B", fork("H", success=collect("c", False) + end("S1"), failure=collect("c") + end("S2")))
+    last = fork("H", bypass=end("S5"), failure=collect("c") + end("S6"))
+    second = fork("G", success=collect("b", False) + tag("branch", name_="B"), failure=collect("b") + last)
+    start = fork("F", success=collect("a", False) + tag("branch", name_="B"), failure=collect("a") + second)
+    found = read(START, tree("T", start, shared, sequences=("S1", "S2", "S5", "S6")))
+    assert found == close({"T.S1": 0.98 * 0.7, "T.S2": 0.98 * 0.3, "T.S5": 0.02, "T.S6": 0.006})
+
+
+def test_a_house_event_holds_until_it_is_set_back(read):
+    def house(value):
+        return tag("set-house-event", tag("bool", value=value), name_="h")
+
+    gates = (
+        define("house-event", "h")
+        + define("gate", "X", tag("or", ref("h", "a")))
+        + define("gate", "Y", tag("or", ref("h", "b")))
+    )
+    start = house("true") + collect("X") + house("false") + collect("Y") + end("S1")
+    assert read(START, gates, tree("T", start, sequences=["S1"])) == close({"T.S1": 0.2})
+
+
+def test_parameters_and_links_may_depend_on_the_initiator(read):
+    def given(value):
+        return tag("set-parameter", value, name_="p")
+
+    first = tag("test-initiating-event", name_="I")
+    link = define("sequence", "S1", tag("if", first, tag("event-tree", name_="U"), tag("event-tree", name_="V")))
+    found = read(
+        START + define("initiating-event", "J", event_tree="T"),
+        define("parameter", "p", 0.9) + define("basic-event", "x", tag("parameter", name_="p")),
+        tree("T", tag("if", first, given(0.5), given(0.25)) + collect("x") + end("S1"), link, sequences=()),
+        tree("U", collect("a") + end("N"), sequences="N") + tree("V", collect("b") + end("N"), sequences="N"),
+    )
+    assert found == close({"I.T.S1.N": 0.05, "J.T.S1.N": 0.05})
+
+
+def test_split_fractions_of_three_states(read):
+    paths = {state: tag("collect-expression", p) + end(state) for state, p in (("x", 0.5), ("y", 0.3), ("z", 0.2))}
+    assert read(START, tree("T", fork("F", **paths), sequences="xyz")) == close({"T.x": 0.5, "T.y": 0.3, "T.z": 0.2})
+
+
+def test_includes(read, folder):
+    folder("sub/g.xml", tag("opsa-mef", define("gate", "G", tag("and", ref("a", "b")))))
+    assert read(tag("include", file="sub/g.xml")) == close({"G": 0.02})
+
+
+@pytest.mark.parametrize(
+    ("part", "named"),
+    [
+        (define("extern-library", "L", path="x"), "<define-extern-library>"),
+        (define("basic-event", "x", tag("extern-function", name_="f")), "<extern-function>"),
+        (define("alignment", "A"), "<define-alignment>"),
+        (
+            tag("define-substitution", tag("hypothesis", ref("a")), tag("source", ref("a")), tag("target", ref("b"))),
+            "<source>",
+        ),
+        (START + tree("T", tag("set-gate", ref("a"), name_="a", direction="both") + end("S1")), "direction=both"),
+        (define("basic-event", "x", tag("periodic-test", *[1] * 11)), "11 arguments"),
+        (define("gate", "G", tag("majority", ref("a"))), "<majority>"),
+        (tag("include", file="m.xml"), "cycle"),
+    ],
+)
+def test_what_is_not_supported_is_refused_by_name(read, part, named):
+    with pytest.raises(pratree.ModelError, match=f"m.xml:1: .*{named}"):
+        read(part)
+
+
+def test_entities_are_refused(folder):
+    with pytest.raises(pratree.ModelError, match="entities are refused"):
+        pratree.load(folder("m.xml", '<!DOCTYPE a [<!ENTITY e "0.1">]><opsa-mef/>'))
