@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING
 from pratree.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from pratree import structural
     from pratree.analysis.analyses import cutsets, importance, quantify, run
-    from pratree.analysis.results import CutSet, CutSets, Importance, Report, Result
+    from pratree.analysis.results import CutSet, CutSets, Importance, Report, Result, Screening, Seismic
+    from pratree.analysis.screening import screen
     from pratree.errors import ModelError, PratreeError, Problem
     from pratree.formats.builder import ModelBuilder
     from pratree.formats.load import check, load, parse, vary
@@ -18,7 +20,8 @@ if TYPE_CHECKING:
 # Each is imported when it is first used, so that a run pays only for what it needs.
 _HOMES = {
     "analysis.analyses": ("cutsets", "importance", "quantify", "run"),
-    "analysis.results": ("CutSet", "CutSets", "Importance", "Report", "Result"),
+    "analysis.results": ("CutSet", "CutSets", "Importance", "Report", "Result", "Screening", "Seismic"),
+    "analysis.screening": ("screen",),
     "errors": ("ModelError", "PratreeError", "Problem"),
     "formats.builder": ("ModelBuilder",),
     "formats.load": ("check", "load", "parse", "vary"),
@@ -38,6 +41,8 @@ __all__ = [
     "Problem",
     "Report",
     "Result",
+    "Screening",
+    "Seismic",
     "__version__",
     "check",
     "cutsets",
@@ -48,6 +53,8 @@ __all__ = [
     "render",
     "run",
     "save",
+    "screen",
+    "structural",
     "vary",
     "write",
 ]
@@ -60,6 +67,8 @@ def __dir__() -> list[str]:
 if not TYPE_CHECKING:
 
     def __getattr__(name):
+        if name == "structural":
+            return import_module("pratree.structural")
         for home, names in _HOMES.items():
             if name in names:
                 return getattr(import_module(f"pratree.{home}"), name)

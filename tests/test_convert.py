@@ -53,11 +53,23 @@ def random_plant(seed):
     return logic.text
 
 
-@pytest.fixture(params=["awkward", "plant/plant.pra", "pumps.pra", "pressure-tank.pra", *range(12)])
+@pytest.fixture(params=["awkward", "plant", "pumps.pra", "pressure-tank.pra", *range(12)])
 def model(request):
+    if request.param == "plant":  # without the earthquake, which Open-PSA cannot hold
+        parts = ("data", "support", "feedwater", "injection", "event-trees")
+        calm = "".join(f"event {name}-QUAKE = 1e-9\n" for name in ("CST", "DG-A", "DG-B")) + "parameter STRESS = 1\n"
+        return pratree.parse(calm + "mission_time 24 h\n" + "".join((MODELS / f"plant/{x}.pra").read_text() for x in parts))
     if str(request.param).endswith(".pra"):
         return pratree.load(MODELS / request.param)
     return pratree.parse(AWKWARD if request.param == "awkward" else random_plant(request.param))
+
+
+def test_a_seismic_model_is_saved_with_its_curve_but_not_as_open_psa(tmp_path):
+    model = pratree.load(MODELS / "canister/canister.pra")
+    pratree.save(model, tmp_path / "m.pra")
+    assert dict(pratree.load(tmp_path / "m.pra").definitions) == dict(model.definitions)
+    with pytest.raises(pratree.ModelError, match="Open-PSA has no ground motion"):
+        pratree.save(model, tmp_path / "m.xml")
 
 
 def test_the_language_holds_everything(model, tmp_path):

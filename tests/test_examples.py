@@ -5,7 +5,7 @@ from support import ENGINES, MODELS, close
 
 import pratree
 
-EXAMPLES = [*sorted(MODELS.glob("*.pra")), MODELS / "plant/plant.pra"]
+EXAMPLES = [*sorted(MODELS.glob("*.pra")), MODELS / "plant/plant.pra", MODELS / "canister/canister.pra"]
 
 
 @pytest.mark.parametrize("file", EXAMPLES, ids=lambda file: file.name)

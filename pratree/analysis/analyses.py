@@ -1,7 +1,7 @@
 """The analyses that a user calls. docs/api.md describes their options."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias, Unpack
 
@@ -23,7 +23,8 @@ from pratree.analysis.workers import run_tasks
 from pratree.errors import Problem, warning
 from pratree.formats.load import uncollected
 from pratree.formats.pra_writer import written
-from pratree.logic.plan import make_plan, unused_rules
+from pratree.logic.plan import Plan, make_plan, unused_rules
+from pratree.logic.quake import Quake
 from pratree.model.model import Model
 
 Models: TypeAlias = Model | Mapping[str, Model]
@@ -58,9 +59,7 @@ def analyse(name: str, model: Models, options: Mapping[str, Any], request: Reque
     models = by_prefix(model)
     jobs = whole_number("jobs", options.get("jobs", 1), 1)
     with uncollected():
-        plans = {
-            prefix: make_plan(each, request.top, request.by, request.importance) for prefix, each in models.items()
-        }
+        plans = {prefix: plan_for(each, request) for prefix, each in models.items()}
     owned = [(prefix, job) for prefix, plan in plans.items() for job in plan.jobs]
     sizes = [len(job.circuit) for _, job in owned]
     jobs = jobs if sum(sizes) >= _WORTH_A_PROCESS else 1
@@ -76,9 +75,16 @@ def analyse(name: str, model: Models, options: Mapping[str, Any], request: Reque
             for heading in plan.headings
         ]
     problems = [problem for each in models.values() for problem in each.warnings]
-    for prefix, plan in plans.items() if not request.top else ():
+    for prefix, plan in plans.items() if not (request.top or request.hazard or request.at is not None) else ():
         problems += unused_rules(models[prefix], plan.rules)
-    return make_report(name, models.values(), results, _settings(request), problems + _idle_options(request, results))
+    return make_report(
+        name, models.values(), results, _settings(request, results), problems + idle_options(request, results)
+    )
+
+
+def plan_for(model: Model, request: Request) -> Plan:
+    by = request.by if request.importance else None
+    return make_plan(model, request.top, by, Quake(request.hazard, request.at), request.components)
 
 
 def by_prefix(model: Models) -> dict[str, Model]:
@@ -107,20 +113,28 @@ def make_report(
     return Report(name, tuple(results), tuple(sources.values()), shown, tuple(problems))
 
 
-def _settings(request: Request) -> dict[str, Any]:
-    settings: dict[str, Any] = {"top": list(request.top), "engine": request.engine, "method": request.method}
+def _settings(request: Request, results: list[Result]) -> dict[str, Any]:
+    settings: dict[str, Any] = {"top": list(request.top), "hazard": request.hazard, "at": request.at}
+    settings |= {"engine": request.engine, "method": request.method}
     settings |= {"cutoff": request.cutoff, "max_order": request.max_order, "memory": spoken_size(request.memory)}
     if request.cutsets:
         settings["limit"] = "all" if request.limit is None else request.limit
     if request.importance:
         settings |= {key: getattr(request, key) for key in ("sort", "factor", "fv_threshold", "rif_threshold")}
         settings["by"] = list(request.by)
+        settings["capacity_factor"] = request.capacity_factor if any(each.seismic for each in results) else None
     return settings
 
 
-def _idle_options(request: Request, results: list[Result]) -> list[Problem]:
+def idle_options(request: Request, results: Sequence[Result]) -> list[Problem]:
+    if (request.hazard or request.at is not None) and not any(result.seismic for result in results):
+        return [
+            warning(
+                f"no result depends on the ground motion, so {'hazard' if request.hazard else 'at'} changed nothing"
+            )
+        ]
     if request.cutsets or (request.cutoff, request.max_order) == (None, None):
         return []
-    if any(result.method != "exact" for result in results):
+    if any(result.method in ("mcub", "rare-event") for result in results):
         return []
     return [warning("the values are exact and need no cut sets, so the cut-off and the order limit changed nothing")]

@@ -7,7 +7,7 @@ from typing import NamedTuple, overload
 
 import numpy as np
 
-from pratree.analysis.cut_sets import Priced
+from pratree.analysis.priced import Priced
 from pratree.analysis.results import CutSet
 from pratree.kernel.arrays import Array
 

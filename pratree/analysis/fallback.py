@@ -3,7 +3,8 @@
 import math
 
 from pratree.analysis.conditions import Conditions
-from pratree.analysis.cut_sets import Collection, CutSetFinder, Expander
+from pratree.analysis.cut_sets import CutSetFinder, Expander
+from pratree.analysis.priced import Collection
 from pratree.engine.bounds import bound
 from pratree.kernel.control import OverBudgetError, OverrunError
 from pratree.logic.circuit import Literal
@@ -46,7 +47,7 @@ def deepest_affordable(expander: Expander, memory: int) -> CutSetFinder:
 def bounds_from_cut_sets(job: Job, outcome: Outcome, collection: Collection) -> tuple[float, float]:
     """Monotone logic is at least as likely as its largest cut set. Any logic needs one of its cut sets, and the
     minimal cut set upper bound of all of them is a bound indeed (Esary and Proschan)."""
-    ceiling = float(collection.conditions.weights.sum())
+    ceiling = collection.conditions.ceiling()
     if any(part.kept for part in outcome.parts):
         return 0.0, ceiling
     high = ceiling if collection.truncated else collection.value("mcub")
@@ -57,4 +58,4 @@ def bounds_from_cut_sets(job: Job, outcome: Outcome, collection: Collection) -> 
 def proven_bounds(job: Job, conditions: Conditions, memory: int) -> dict[Literal, tuple[float, float]]:
     roots = sorted({outcome.root for outcome in job.outcomes})
     found = bound(split(*simplify(job.circuit, roots)), conditions.true, conditions.false, conditions.weights, memory)
-    return dict(zip(roots, zip(*(found @ conditions.weights).tolist())))
+    return dict(zip(roots, zip(*conditions.total(found).tolist())))

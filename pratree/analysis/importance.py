@@ -5,36 +5,30 @@ Each job gives sums that can be added over the initiators of an end state; the r
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
-from pratree.analysis.conditions import Conditions, point_conditions
-from pratree.analysis.cut_sets import Collection
+from pratree.analysis.conditions import Conditions, point_frequency, probability_table
+from pratree.analysis.priced import Collection
+from pratree.analysis.responses import Response
 from pratree.errors import ModelError
 from pratree.kernel.arrays import Array
 from pratree.logic.circuit import TRUE
-from pratree.logic.job import Job, Outcome
+from pratree.logic.job import Bundle, Job, Outcome
 from pratree.model.evaluate import PointValues
+from pratree.model.fragility import GROUND_MOTION, is_fragility
 from pratree.model.signatures import Value
 from pratree.model.syntax import Name
 from pratree.model.units import PLAIN
 from pratree.model.values import probability
 
-NEVER, ALWAYS, DECREASE, BIRNBAUM, HIGH, LOW, IN_CUT_SETS, SEEN = range(8)
+ROWS = 10
+NEVER, ALWAYS, DECREASE, BIRNBAUM, HIGH, LOW, SAVED, IN_CUT_SETS, SEEN, FRAGILE = range(ROWS)
 _CLOSE = 1e-6  # values that agree to this are subtracted with extra digits
-
-
-class Response(Protocol):
-    def totals(self, true: Array, false: Array) -> Array:
-        """By column, without weights."""
-
-    def difference(self, first: Conditions, second: Conditions) -> float: ...
-
-    def by_variable(self, conditions: Conditions, column: int, high: Array, low: Array) -> Array:
-        """For one column, rows of Q(0), Q(1), Q - Q(0), Q(1) - Q(0), Q(high) and Q(low)."""
 
 
 class Subject(NamedTuple):
@@ -49,18 +43,24 @@ class Tally:
     value: float
     subjects: list[Subject]
     sums: Array
-    """A column for each subject, and a row for each of NEVER to SEEN. NaN is undefined."""
+    """A column for each subject, and a row for each of NEVER to FRAGILE. NaN is undefined."""
 
 
 _Variants = list[Conditions | None]
-"""At 0, at 1, raised and lowered by the factor."""
+"""At 0, at 1, raised and lowered by the factor, and with stronger capacities."""
 
 
 class Ranker:
     def __init__(self, job: Job, conditions: Conditions, factor: float) -> None:
         self.job, self.conditions, self.factor = job, conditions, factor
-        self._high, self._low = np.minimum(1, conditions.true * factor), conditions.true / factor
         self._values = PointValues(job.parameters)
+        self._fragile = np.array([is_fragility(chance.expression) for chance in job.chances], bool)
+        self._marginals = true = conditions.true
+        self._high, self._low = np.minimum(1, true * factor), true / factor
+        if job.correlations:  # it is a correlated event's own probability that is raised, not that given the factors
+            self._marginals = own = probability_table(job, range(len(true)), conditions.levels)[0]
+            added = (np.minimum(1, own * factor) - own) / np.maximum(1 - own, 1e-300)
+            self._high = np.where(true == own, self._high, true + (1 - true) * added)
 
     def tally(
         self, outcomes: Sequence[Outcome], response: Response, cut_sets: Collection | None, only_seen: bool
@@ -69,45 +69,46 @@ class Ranker:
         job, conditions = self.job, self.conditions
         inside = job.circuit.support(root for each in outcomes for root in (each.root, each.before_rules or 0))
         variables = sorted(inside)
-        value = float(response.totals(conditions.true, conditions.false) @ conditions.weights)
-        singles = np.zeros((8, len(job.chances)))
-        for column, weight in enumerate(conditions.weights):
-            singles[:6] += weight * response.by_variable(
-                conditions, column, self._high[:, column], self._low[:, column]
-            )
-        singles[SEEN] = 0 if only_seen else 1
+        value = float(conditions.total(response.totals(conditions.true, conditions.false)))
+        singles = np.zeros((ROWS, len(job.chances)))
+        singles[:IN_CUT_SETS] = response.by_variable(conditions, self._high, self._low)
+        singles[SEEN], singles[FRAGILE] = not only_seen, self._fragile
         for part in cut_sets.parts if cut_sets else ():
-            singles[SEEN, part.sets.variable[part.sets.family.level[2:]]] = 1
-            for true, weight in zip(conditions.true.T, conditions.weights * part.kept):
-                singles[IN_CUT_SETS] += weight * true * part.sets.split_sums(true)[1]
+            singles[SEEN, part.sets.variables()] = 1
+            for piece in conditions.pieces():
+                true = conditions.true[:, piece]
+                singles[IN_CUT_SETS] += true * part.sets.split_sums(true)[1] @ (conditions.weights * part.kept)[piece]
         subjects = [self._events[variable] for variable in variables]
         members: list[tuple[int, ...]] = [(variable,) for variable in variables]
         others: list[list[float]] = []
         for bundle in job.bundles:
             if not inside.isdisjoint(together := list(bundle.variables)):
-                chance = float(probability(bundle.probability, self._values)[0]) if bundle.probability else None
-                subjects.append(Subject(bundle.name, bundle.kind, bundle.label, chance))
+                subjects.append(Subject(bundle.name, bundle.kind, bundle.label, self._probability_of(bundle)))
                 members.append(bundle.variables)
                 variants = self._bundle_variants(together)
                 held = _held(cut_sets, variants[0]) if cut_sets else 0.0
-                others.append([*self._compare(response, value, variants), held, singles[SEEN, together].max()])
+                others.append([*self._compare(response, value, variants), held, *singles[SEEN:, together].max(axis=1)])
         for subject, changed, changes in self._parameters:
             if changed is None or not inside.isdisjoint(changed):
                 subjects.append(subject)
                 seen = 1 if changed is None else singles[SEEN, changed].max()
-                others.append([*self._compare(response, value, list(map(self._apply, changes))), math.nan, seen])
-        if job.initiator and job.initiator.expression:
-            subjects.append(Subject(job.initiator.name, "initiator", job.initiator.label, None))
+                others.append([*self._compare(response, value, [*map(self._apply, changes), None]), math.nan, seen, 0])
+        if job.initiator and job.initiator.expression and job.at is None:
+            subjects.append(Subject(job.initiator.name, job.initiator.kind, job.initiator.label, None))
             held = cut_sets.value("rare-event") if cut_sets else 0.0
-            others.append([0, math.nan, value, math.nan, value * self.factor, value / self.factor, held, 1])
-        sums = np.hstack([singles[:, variables], np.reshape(others, (-1, 8)).T])
+            others.append([0, math.nan, value, math.nan, value * self.factor, value / self.factor, 0, held, 1, 0])
+        sums = np.hstack([singles[:, variables], np.reshape(others, (-1, ROWS)).T])
         self._mark_excluded(outcomes, members, sums)
         return Tally(value, subjects, sums)
 
     @cached_property
     def _events(self) -> list[Subject]:
-        true = self.conditions.true
-        steady = (true == true[:, :1]).all(axis=1)
+        table = (
+            self._marginals
+            if self.conditions.levels is None
+            else self._marginals[:, np.isfinite(self.conditions.levels)]
+        )
+        steady = (table == table[:, :1]).all(axis=1)
         return [
             Subject(
                 chance.name,
@@ -115,16 +116,29 @@ class Ranker:
                 chance.label,
                 float(row[0]) if same else None,
             )
-            for chance, row, same in zip(self.job.chances, true, steady)
+            for chance, row, same in zip(self.job.chances, table, steady)
         ]
 
+    def _probability_of(self, bundle: Bundle) -> float | None:
+        """That of a member of a common-cause group."""
+        if bundle.probability is None or self._events[bundle.variables[0]].probability is None:
+            return None
+        level = self.job.at or 0.0
+        values = (
+            PointValues(self.job.parameters, {GROUND_MOTION: lambda _: np.float64(level)}) if level else self._values
+        )
+        return float(probability(bundle.probability, values)[0])
+
+    def _with(self, variables: list[int], values: Array | float, complements: Array | float) -> Conditions:
+        true, false = self.conditions.true.copy(), self.conditions.false.copy()
+        true[variables], false[variables] = values, complements
+        return replace(self.conditions, true=true, false=false)
+
     def _bundle_variants(self, variables: list[int]) -> _Variants:
-        variants: _Variants = []
-        for values in (0.0, 1.0, self._high[variables], self._low[variables]):
-            true, false = self.conditions.true.copy(), self.conditions.false.copy()
-            true[variables], false[variables] = values, 1 - values
-            variants.append(replace(self.conditions, true=true, false=false))
-        return variants
+        stronger = self.conditions.stronger
+        tried: list[Array | float | None] = [0.0, 1.0, self._high[variables], self._low[variables]]
+        tried.append(stronger[variables] if stronger is not None and self._fragile[variables].any() else None)
+        return [None if each is None else self._with(variables, each, 1 - each) for each in tried]
 
     @cached_property
     def _parameters(self) -> list[tuple[Subject, list[int] | None, list["_Change | None"]]]:
@@ -132,51 +146,51 @@ class Ranker:
         return list(self._parameter_changes())
 
     def _parameter_changes(self) -> Iterator[tuple[Subject, list[int] | None, list["_Change | None"]]]:
-        job = self.job
+        job, levels = self.job, self.conditions.levels
         users = job.users_of_parameters()
+        shaping = job.seismic_parameters()
+        shaken = set(users.get(GROUND_MOTION, ([], False))[0]) if levels is not None else set()
         for name, definition in job.parameters.items():
-            if definition.kind != "parameter":
-                continue
             variables, changes_frequency = users[name]
+            if definition.kind != "parameter" or name in shaping:
+                continue
             mean = self._values.mean(Name(name))
             is_probability = job.dimensions[name] == PLAIN and 0 <= mean <= 1
-            part = replace(job, chances=tuple(job.chances[variable] for variable in variables))
-            changes: list[_Change | None] = []
-            for scale, shift in ((0.0, 0.0), (0.0, 1.0), (self.factor, 0.0), (1 / self.factor, 0.0)):
-                try:
-                    usable = is_probability or not shift
-                    changes.append(
-                        _Change(variables, point_conditions(part, {name: partial(_linear, scale, shift)}))
-                        if usable
-                        else None
-                    )
-                except ModelError:  # such as a rate of 0 in a distribution
-                    changes.append(None)
-            subject = Subject(name, "parameter", definition.label, float(mean) if is_probability else None)
-            yield subject, None if changes_frequency else variables, changes
+            changes: list[_Change | None] = [None] * 4
+            for index, (scale, shift) in enumerate(
+                ((0.0, 0.0), (0.0, 1.0), (self.factor, 0.0), (1 / self.factor, 0.0))
+            ):
+                if is_probability or not shift:
+                    with suppress(ModelError):  # such as a rate of 0 in a distribution
+                        varied = {name: partial(_linear, scale, shift)}
+                        weights = (
+                            np.array([point_frequency(job, varied)]) if changes_frequency else self.conditions.weights
+                        )
+                        changes[index] = _Change(
+                            variables, *probability_table(job, variables, levels, varied, True), weights
+                        )
+            shown = mean if is_probability and not (shaken and job.depends_on_ground_motion(name)) else None
+            yield Subject(name, "parameter", definition.label, shown), None if changes_frequency else variables, changes
 
     def _apply(self, change: "_Change | None") -> Conditions | None:
-        if change is None:
-            return None
-        true, false = self.conditions.true.copy(), self.conditions.false.copy()
-        true[change.variables], false[change.variables] = change.conditions.true, change.conditions.false
-        return Conditions(true, false, change.conditions.weights)
+        return change and replace(self._with(*change[:3]), weights=change.weights)
 
     def _compare(self, response: Response, value: float, variants: _Variants) -> list[float]:
         usable = [each for each in variants if each]
-        totals = iter(())
-        if usable:
+        if len(self.conditions.weights) > 1 or not usable:
+            totals = (response.totals(each.true, each.false) for each in usable)
+        else:
             found = response.totals(
                 np.hstack([each.true for each in usable]), np.hstack([each.false for each in usable])
             )
-            totals = iter(found.reshape(len(usable), -1))
-        never, always, high, low = (float(next(totals) @ each.weights) if each else math.nan for each in variants)
+            totals = (each for each in found[:, None])
+        never, always, high, low, strong = (float(x.total(next(totals))) if x else math.nan for x in variants)
         decrease, birnbaum = value - never, always - never
         if variants[0] and abs(decrease) < _CLOSE * value:
             decrease = response.difference(self.conditions, variants[0])
         if variants[0] and variants[1] and abs(birnbaum) < _CLOSE * never:
             birnbaum = response.difference(variants[1], variants[0])
-        return [never, always, decrease, birnbaum, high, low]
+        return [never, always, decrease, birnbaum, high, low, value - strong if variants[4] else 0.0]
 
     def _mark_excluded(self, outcomes: Sequence[Outcome], members: list[tuple[int, ...]], sums: Array) -> None:
         """Q(1) is undefined where it would force a combination that a rule excludes."""
@@ -199,8 +213,9 @@ class Ranker:
 
 class _Change(NamedTuple):
     variables: list[int]
-    conditions: Conditions
-    """For those variables alone."""
+    true: Array
+    false: Array
+    weights: Array
 
 
 def _linear(scale: float, shift: float, value: Value) -> Value:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from pratree.analysis.cut_set_list import CutSetList
 from pratree.analysis.options import Request
@@ -13,14 +13,21 @@ from pratree.analysis.truncation import converged_at, truncation_table
 from pratree.logic.plan import Heading
 
 FAR_OFF = 0.1
-_NAMES = {"mcub": "the minimal cut set upper bound", "rare-event": "the rare-event sum"}
+_NAMES = {
+    "mcub": "the minimal cut set upper bound",
+    "rare-event": "the rare-event sum",
+    "bins": "the sum over bins",
+    "intervals": "the sum over equal intervals",
+    "quasi-monte-carlo": "the quasi-Monte Carlo estimate",
+}
 
 
 def merge(heading: Heading, shares: Sequence[Share], request: Request) -> Result:
     value = math.fsum(share.value for share in shares)
     exact_parts = [share.exact for share in shares if share.exact is not None]
     exact = math.fsum(exact_parts) if len(exact_parts) == len(shares) else None
-    method = next((share.method for share in shares if share.method != "exact"), "exact")
+    method = _first_approximation(share.method for share in shares)
+    quakes = [share.seismic for share in shares if share.seismic]
     removed = [share.removed for share in shares if share.removed is not None]
     found = [share.cut_sets for share in shares if share.cut_sets]
     cut_sets = None
@@ -44,9 +51,14 @@ def merge(heading: Heading, shares: Sequence[Share], request: Request) -> Result
         math.fsum(removed) if removed else None,
         cut_sets,
         importance,
-        None if importance is None else "exact" if exact is not None else method,
+        None if importance is None else _first_approximation(share.importance_method for share in shares),
         tuple(dict.fromkeys(_warnings(shares, value, exact, method, cut_sets, heading))),
+        quakes[0] if len(quakes) == 1 else None,
     )
+
+
+def _first_approximation(methods: Iterable[str]) -> str:
+    return min(methods, key=[*_NAMES, "exact"].index, default="exact")
 
 
 def _cut_sets(shares: list[CutSetShare], value: float, is_end_state: bool, request: Request) -> CutSets:
@@ -88,7 +100,7 @@ def _warnings(
     if exact is None and value > 0 and not low * (1 - 1e-9) <= value <= high * (1 + 1e-9):
         yield f"{name}, {value:.3e}, lies {'above' if value > high else 'below'} the proven bounds"
     for part, share in zip(parts, shares):
-        if part > share.ceiling * (1 + 1e-12):
+        if part > share.ceiling * (1 + 1e-7):
             limit = f"its initiator's frequency, {share.ceiling:.3e}" if heading.per_year else "1"
             yield f"{name} gives {part:.3e}, which exceeds {limit}"
     if cut_sets and cut_sets.truncated and not cut_sets.count and exact is None:

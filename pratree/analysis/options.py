@@ -21,6 +21,7 @@ Measure = Literal[
     "sens_high",
     "sens_low",
     "rif_over_rdf",
+    "capacity_saving",
     "probability",
     "name",
 ]
@@ -28,15 +29,30 @@ Measure = Literal[
 _SIZE = re.compile(r"\s*([0-9]+\.?[0-9]*)\s*([KMG])(?:i?B)?\s*", re.IGNORECASE)
 
 
-class ValueOptions(TypedDict, total=False):
+class CommonOptions(TypedDict, total=False):
     top: str | Iterable[str]
+    hazard: str | None
+    memory: int | str
+    jobs: int
+    progress: Callable[[float], None] | None
+
+
+class EngineOptions(CommonOptions, total=False):
     engine: Engine
     method: Method | None
     cutoff: float | None
     max_order: int | None
-    memory: int | str
-    jobs: int
-    progress: Callable[[float], None] | None
+
+
+class ValueOptions(EngineOptions, total=False):
+    at: float | None
+
+
+class ScreenOptions(EngineOptions, total=False):
+    period: float | None
+    category_1: float
+    category_2: float
+    dose_limits: Mapping[str, float | str]
 
 
 class CutSetOptions(ValueOptions, total=False):
@@ -48,6 +64,7 @@ class ImportanceOptions(ValueOptions, total=False):
     by: str | Iterable[str]
     sort: Measure
     factor: float
+    capacity_factor: float
     fv_threshold: float
     rif_threshold: float
 
@@ -63,6 +80,9 @@ class Request:
     cutsets: bool = False
     importance: bool = False
     top: tuple[str, ...] = ()
+    hazard: str | None = None
+    at: float | None = None
+    components: bool = False
     engine: Engine = "auto"
     method: Method | None = None
     cutoff: float | None = None
@@ -73,6 +93,7 @@ class Request:
     by: tuple[str, ...] = ()
     sort: Measure = "fv"
     factor: float = 10.0
+    capacity_factor: float = 1.25
     fv_threshold: float = 0.005
     rif_threshold: float = 2.0
 
@@ -97,7 +118,14 @@ def make_request(options: Mapping[str, Any], allowed: Iterable[str], **wanted: A
     for key, least in (("max_order", 0), ("limit", 0)):
         if given.get(key) is not None:
             given[key] = whole_number(key, given[key], least)
-    for key, least in (("cutoff", 0), ("factor", 1), ("fv_threshold", 0), ("rif_threshold", 0)):
+    for key, least in (
+        ("cutoff", 0),
+        ("at", 0),
+        ("factor", 1),
+        ("capacity_factor", 1),
+        ("fv_threshold", 0),
+        ("rif_threshold", 0),
+    ):
         if key in given:
             given[key] = real_number(key, given[key], least)
     if "memory" in given:

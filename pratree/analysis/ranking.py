@@ -5,7 +5,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pratree.analysis.importance import ALWAYS, BIRNBAUM, DECREASE, HIGH, IN_CUT_SETS, LOW, NEVER, SEEN, Tally
+from pratree.analysis.importance import (
+    ALWAYS,
+    BIRNBAUM,
+    DECREASE,
+    FRAGILE,
+    HIGH,
+    IN_CUT_SETS,
+    LOW,
+    NEVER,
+    ROWS,
+    SAVED,
+    SEEN,
+    Tally,
+)
 from pratree.analysis.options import Request
 from pratree.analysis.results import Importance
 
@@ -13,7 +26,7 @@ from pratree.analysis.results import Importance
 def ranking(tallies: Sequence[Tally], rare_event: float | None, request: Request) -> tuple[Importance, ...]:
     subjects = {subject.name: subject for tally in tallies for subject in tally.subjects}
     place = {name: index for index, name in enumerate(subjects)}
-    sums = np.zeros((8, len(subjects)))
+    sums = np.zeros((ROWS, len(subjects)))
     for tally in tallies:
         own = np.zeros(sums.shape)
         own[[NEVER, ALWAYS, HIGH, LOW]] = tally.value  # what is not in a job leaves that job's value alone
@@ -27,14 +40,13 @@ def ranking(tallies: Sequence[Tally], rare_event: float | None, request: Request
         rdf, rif = value / sums[NEVER], sums[ALWAYS] / value
         shares = np.minimum(sums[IN_CUT_SETS] / (math.nan if rare_event is None else rare_event), 1)
         measures = [fv, shares, rdf, rif, *sums[[BIRNBAUM, HIGH, LOW]], sums[HIGH] / sums[LOW], rif / rdf]
+    measures.append(np.where(sums[FRAGILE] > 0, sums[SAVED], math.nan))
     significant = (fv > request.fv_threshold) | (rif > request.rif_threshold)
     table = np.array(measures) + 0.0
     cells = table.astype(object)
     cells[np.isnan(table)] = None
-    rows = [
-        Importance(*subject, *row)
-        for subject, row in zip(subjects.values(), np.vstack([cells, significant.astype(object)]).T.tolist())
-    ]
+    columns = np.vstack([cells[:-1], significant.astype(object), cells[-1]])
+    rows = [Importance(*subject, *row) for subject, row in zip(subjects.values(), columns.T.tolist())]
     rows.sort(key=lambda row: row.name)
     if request.sort != "name":  # rounded, so that equal measures stay in the order of their names
         rows.sort(key=lambda row: math.inf if (key := getattr(row, request.sort)) is None else -float(f"{key:.11e}"))

@@ -4,16 +4,21 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from pratree.analysis import cut_sets
-from pratree.analysis.conditions import point_conditions
+from pratree.analysis.conditions import Conditions, point_conditions
 from pratree.analysis.cut_set_list import Supply, supply
-from pratree.analysis.cut_sets import Collection, CutSetFinder, CutSetResponse, Expander
-from pratree.analysis.exact import Exact, ExactResponse
-from pratree.analysis.importance import Ranker, Response, Tally
+from pratree.analysis.cut_sets import CutSetFinder, Expander
+from pratree.analysis.exact import Exact
+from pratree.analysis.importance import Ranker, Tally
 from pratree.analysis.options import Request, spoken_size
+from pratree.analysis.priced import Collection
+from pratree.analysis.responses import CutSetResponse, ExactResponse, Response
+from pratree.analysis.results import Seismic
 from pratree.errors import PratreeError
 from pratree.kernel.control import OverBudgetError
+from pratree.logic.circuit import Literal
 from pratree.logic.job import Job, Outcome, Part, Target
 
 
@@ -43,12 +48,17 @@ class Share:
     cut_sets: CutSetShare | None = None
     tally: Tally | None = None
     notes: list[str] = field(default_factory=list)
+    importance_method: str = "exact"
+    seismic: Seismic | None = None
 
 
 def solve(job: Job, request: Request, advance: Callable[[float], None] = lambda share: None) -> dict[str, Share]:
     try:
-        solver = Solver(job, request, advance)
-        return {target.name: solver.share(target) for target in job.targets}
+        if job.is_seismic:
+            from pratree.analysis.seismic.solve import SeismicSolver
+
+            return SeismicSolver(job, request, advance).shares()
+        return Solver(job, request, advance).shares()
     except OverBudgetError:
         advice = "raise --memory, or keep fewer with --cutoff or --max-order"
         raise PratreeError(
@@ -62,16 +72,33 @@ class Solver:
         self.notes: list[str] = []
         wants_sets = request.cutsets or request.method not in (None, "exact")
         self.exact = None if request.engine == "mocus" else self._compile(wants_sets, advance)
-        self.conditions = point_conditions(job)
         self.method = (request.method or "exact") if self.exact else request.approximation()
-        self.probabilities = self.exact.probabilities(self.conditions) if self.exact else None
+        self.values = self.exact_values(self.exact) if self.exact else None
         self.engine = "bdd"
         self.finder = self._find_cut_sets(advance) if wants_sets or not self.exact else None
-        self.ranker = Ranker(job, self.conditions, request.factor)
+
         self._names = {chance.name: chance.label for chance in job.chances}
         self._collections: dict[str, Collection] = {}
         self._values: dict[tuple[str, str], float] = {}
         self._bounds: dict[int, tuple[float, float]] | None = None
+
+    @cached_property
+    def conditions(self) -> Conditions:
+        return point_conditions(self.job)
+
+    @cached_property
+    def ranker(self) -> Ranker:
+        return Ranker(self.job, self.conditions, self.request.factor)
+
+    def ceiling(self) -> float:
+        return self.conditions.ceiling()
+
+    def exact_values(self, exact: Exact) -> dict[Literal, float]:
+        weight = float(self.conditions.weights[0])
+        return {root: weight * float(found[0]) for root, found in exact.probabilities(self.conditions).items()}
+
+    def shares(self) -> dict[str, Share]:
+        return {target.name: self.share(target) for target in self.job.targets}
 
     def _compile(self, wants_sets: bool, advance: Callable[[float], None]) -> Exact | None:
         job, request = self.job, self.request
@@ -95,7 +122,7 @@ class Solver:
                 if request.engine == "bdd" or limits == (None, None):
                     raise
         self.engine = "mocus"
-        expander = Expander(job, self.conditions, self.probabilities)
+        expander = Expander(job, self.conditions, self.exact.probabilities(self.conditions) if self.exact else None)
         if request.engine == "auto" and limits == (None, None):
             from pratree.analysis.fallback import deepest_affordable
 
@@ -104,31 +131,29 @@ class Solver:
 
     def share(self, target: Target) -> Share:
         outcomes = [self.job.outcomes[index] for index in target.outcomes]
-        weights = self.conditions.weights
-        exact = None
-        if self.probabilities is not None:
-            exact = math.fsum(self.probabilities[outcome.root] @ weights for outcome in outcomes)
+        exact = None if self.values is None else math.fsum(self.values[outcome.root] for outcome in outcomes)
         value = exact if exact is not None and self.method == "exact" else self._approximate(outcomes, self.method)
         bounds = (exact, exact) if exact is not None else self._bounds_of(outcomes)
-        share = Share(value, self.method, bounds, exact, float(weights.sum()), notes=self.notes)
+        share = Share(value, self.method, bounds, exact, self.ceiling(), notes=self.notes)
+        share.importance_method = "exact" if self.exact else self.method
         if any(outcome.before_rules is not None for outcome in outcomes):
             share.removed = math.fsum(map(self._removed, outcomes))
         collection = None
         if self.finder and (self.request.cutsets or not self.exact):
             whole = [part for outcome in outcomes for part in outcome.parts]
-            collection = self.finder.of_parts(whole) if outcomes[1:] else self._collection(outcomes[0])
+            collection = self.finder.of_parts(whole) if outcomes[1:] else self.collection(outcomes[0])
             share.cut_sets = self._summary(collection, outcomes)
         if self.request.importance:
             response: Response
             if self.exact:
                 response = ExactResponse(self.exact, [outcome.root for outcome in outcomes])
             else:
-                response = CutSetResponse([self._collection(outcome) for outcome in outcomes], self.method)
+                response = CutSetResponse([self.collection(outcome) for outcome in outcomes], self.method)
             only_seen = not self.exact and collection is not None and collection.truncated
             share.tally = self.ranker.tally(outcomes, response, collection, only_seen)
         return share
 
-    def _collection(self, outcome: Outcome) -> Collection:
+    def collection(self, outcome: Outcome) -> Collection:
         if outcome.name not in self._collections:
             assert self.finder
             self._collections[outcome.name] = self.finder.of_parts(outcome.parts)
@@ -137,12 +162,12 @@ class Solver:
     def _approximate(self, outcomes: list[Outcome], method: str) -> float:
         for outcome in outcomes:
             if (outcome.name, method) not in self._values:
-                self._values[outcome.name, method] = self._collection(outcome).value(method)
+                self._values[outcome.name, method] = self.collection(outcome).value(method)
         return math.fsum(self._values[outcome.name, method] for outcome in outcomes)
 
     def _removed(self, outcome: Outcome) -> float:
-        if self.probabilities is not None:
-            return float(self.probabilities[outcome.removed] @ self.conditions.weights)
+        if self.values is not None:
+            return self.values[outcome.removed]
         if outcome.before_rules is None:
             return 0.0
         assert self.finder
@@ -156,7 +181,7 @@ class Solver:
             self._bounds = proven_bounds(self.job, self.conditions, self.request.memory) if self.notes else {}
         found = []
         for outcome in outcomes:
-            low, high = bounds_from_cut_sets(self.job, outcome, self._collection(outcome))
+            low, high = bounds_from_cut_sets(self.job, outcome, self.collection(outcome))
             other_low, other_high = self._bounds.get(outcome.root, (low, high))
             found.append((max(low, other_low), min(high, other_high)))
         return math.fsum(low for low, _ in found), math.fsum(high for _, high in found)

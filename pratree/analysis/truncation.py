@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from pratree.analysis.cut_sets import Collection
+from pratree.analysis.priced import Collection
 from pratree.analysis.results import TruncationStep
 
 CONVERGED = 0.05

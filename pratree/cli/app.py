@@ -8,15 +8,18 @@ import typer
 
 import pratree
 from pratree.cli import BAD_INPUT
-from pratree.cli.console import analyse, expanded, warn
+from pratree.cli.console import analyse, assignments, expanded, warn
 from pratree.cli.options import (
+    AT,
     CUT_SETS,
     EACH,
     ENGINE,
     FILES,
+    HAZARD,
     OUTPUT,
     RANKING,
     RESOURCES,
+    SCREENING,
     SETTINGS,
     TOP,
     option,
@@ -24,7 +27,7 @@ from pratree.cli.options import (
 )
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-_ANALYSIS = [*FILES, *EACH, *SETTINGS, *TOP, *ENGINE]
+_ANALYSIS = [*FILES, *EACH, *SETTINGS, *TOP, *HAZARD, *AT, *ENGINE]
 
 
 def run_command(arguments: list[str]) -> int:
@@ -79,6 +82,15 @@ def cutsets(**options: Any) -> None:
 def importance(**options: Any) -> None:
     """Values and importance rankings."""
     analyse(pratree.importance, options)
+
+
+@app.command()
+@taking(FILES, EACH, SETTINGS, TOP, HAZARD, SCREENING, ENGINE, RESOURCES, OUTPUT)
+def screen(**options: Any) -> None:
+    """Categories and doses against their limits. Ends with status 1 if a limit is exceeded."""
+    options["dose_limits"] = assignments(options.pop("dose_limit") or (), "--dose-limit")
+    report = analyse(pratree.screen, options)
+    raise typer.Exit(any(each.screening and each.screening.dose == "exceeds" for each in report))
 
 
 @app.command()

@@ -44,6 +44,14 @@ SETTINGS = [
     option("set", list[str], "NAME=VALUE", "Change a value, or set an event or gate true or false. Repeatable."),
 ]
 TOP = [option("top", list[str], "NAME", "An event, gate, sequence, event tree or end state. Repeatable.")]
+HAZARD = [option("hazard", str, "NAME", "The seismic hazard, where the model has several.")]
+AT = [option("at", float, "G", "Give probabilities at this one ground motion, in g.")]
+SCREENING = [
+    option("period", float, "YEARS", "In place of the model's."),
+    option("category_1", float, "COUNT", "The least expected occurrences of Category 1; by default 1."),
+    option("category_2", float, "COUNT", "The least of Category 2; by default 1e-4."),
+    option("dose_limit", list[str], "KIND=DOSE", "tede, organ, lens, skin or annual, as in annual=15mSv. Repeatable."),
+]
 RESOURCES = [
     option("memory", str, "SIZE", "The budget for diagrams in each process; by default 3GiB."),
     option("jobs", int, "N", "How many processes; by default one for each core.", "--jobs", "-j"),
@@ -66,6 +74,7 @@ RANKING = [
     option("sort", str, "MEASURE", "fv (the default), rdf, rif, birnbaum, sensitivity, or any other column."),
     option("by", list[str], "ATTRIBUTE", "Also rank the events that share a value of this attribute. Repeatable."),
     option("factor", float, "VALUE", "For sensitivity; by default 10."),
+    option("capacity_factor", float, "VALUE", "For the risk that a stronger component saves; by default 1.25."),
     *THRESHOLDS,
 ]
 OUTPUT = [

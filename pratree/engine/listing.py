@@ -22,8 +22,7 @@ def in_order(sets: Sets, values: Array, batch: int) -> Iterator[tuple[Array, Arr
     """Rows of variables in rising order, padded with -1, and their values. No batch has more than `batch` rows."""
     batch = max(1, min(batch, _MOST_CELLS // max(sets.largest_size, 1)))
     for levels in _bands(sets, weights_of(values), batch):
-        rows = np.sort(np.append(sets.variable, -1)[levels].astype(np.uint32), axis=1).astype(np.int32)
-        rows = rows[:, : (rows >= 0).sum(axis=1).max()]
+        rows = sets.variables_in(levels)
         found = np.sort(np.append(values, 1.0)[rows], axis=1).prod(axis=1)  # sorted, so that equal factors round alike
         order = sorted_order(rows, found)
         yield rows[order], found[order]

@@ -36,35 +36,45 @@ def from_diagram(diagram: Diagram, memory: int) -> Solutions:
 
 def by_expansion(
     blocks: Sequence[Block],
-    weights: Array,
-    limits: Sequence[tuple[int, int]],
+    passes: Sequence[tuple[Array, int]],
+    order: int,
     memory: int,
     advance: Callable[[float], None],
     allowance: int = 2**61,
 ) -> Solutions:
-    """MOCUS. `weights` is by variable; `limits` has the most weight and the most variables for each root's sets.
+    """MOCUS, for the sets of at most `order` variables that any pass keeps: each has weights, and their most.
 
     Raises OverrunError if one root takes more than `allowance` steps.
     """
-    return deep(depth(blocks), lambda: _Mocus(blocks, weights, memory, allowance).solve(limits, advance))
+
+    def solve() -> Solutions:
+        mocus = _Mocus(blocks, memory, allowance)
+        first, *others = (mocus.solve(weights, [most, order], advance) for weights, most in passes)
+        for other in others:
+            first.roots[:] = [mocus.zbdd.minimal(mocus.zbdd.unite(*pair)) for pair in zip(first.roots, other.roots)]
+            first.pruned[:] = map(all, zip(first.pruned, other.pruned))
+        return first
+
+    return deep(depth(blocks), solve)
 
 
 class _Mocus:
     """A module stands in its parent as a leaf with the least costs that its sets can have. It is expanded afterwards,
     only as far as the parent's rows leave room for."""
 
-    def __init__(self, blocks: Sequence[Block], weights: Array, memory: int, allowance: int) -> None:
+    def __init__(self, blocks: Sequence[Block], memory: int, allowance: int) -> None:
         self.blocks, self.allowance = blocks, allowance
         self.zbdd = Zbdd(memory)
         sizes = slot_counts(blocks)
         orders = [next(candidates(block)) if len(block.gates) > 1 else plain_order(block, sizes) for block in blocks]
         self.layout = lay_out(blocks, orders)
-        self.weights: list[int] = weights.tolist()
+        self.weights: list[int] = []
         self.least_costs: list[list[int]] = []
-        for block in blocks[:-1]:
-            self.least_costs.append(self._expansion(block).least_costs(block.roots[0]))
 
-    def solve(self, limits: Sequence[tuple[int, int]], advance: Callable[[float], None]) -> Solutions:
+    def solve(self, weights: Array, limits: list[int], advance: Callable[[float], None]) -> Solutions:
+        self.weights, self.least_costs = weights.tolist(), []
+        for block in self.blocks[:-1]:
+            self.least_costs.append(self._expansion(block).least_costs(block.roots[0]))
         last = len(self.blocks) - 1
         module_limits: dict[int, list[int]] = {}
         families = [0] * last
@@ -80,11 +90,11 @@ class _Mocus:
                     index, expansion, block.roots[0], module_limits[index]
                 )
             else:
-                for root, limit in zip(block.roots, limits):
-                    family, cut_short = self._expand(index, expansion, root, list(limit))
+                for root in block.roots:
+                    family, cut_short = self._expand(index, expansion, root, limits)
                     roots.append(family)
                     pruned.append(cut_short)
-                    advance(len(roots) / len(limits))
+                    advance(len(roots) / len(block.roots))
             for leaf, spare in zip(block.leaves, expansion.spare().tolist()):
                 if leaf < 0 and spare[0] >= 0:
                     module_limits[~leaf] = [min(a + b, HEAVIEST) for a, b in zip(spare, self.least_costs[~leaf])]

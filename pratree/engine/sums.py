@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from pratree.kernel.arrays import Array, Diagram, Family
+from pratree.kernel.conditioner import Conditioner
 from pratree.kernel.control import deep
 from pratree.kernel.sets import HEAVIEST, Walk, count_by_size, extremes
-from pratree.kernel.sweep import Conditioner, Sweep
+from pratree.kernel.sweep import Sweep
 from pratree.kernel.zbdd import Window
 
 WEIGHT_OF_E = 2**40
@@ -19,6 +20,8 @@ _WEIGHT_OF_ZERO = 2**52
 _ROUNDING = 1e-10
 _LARGE = 1 / 8
 _TERMS = 18  # of the series for -log(1 - x), which then holds to double precision up to _LARGE
+_FEW_COLUMNS = 8
+_FEW_SETS = 2000
 _CERTAIN = 400  # so many large sets leave no chance that none occurs
 
 
@@ -113,15 +116,45 @@ class Sets:
         return found
 
     def split_sums(self, values: Array) -> tuple[Array, Array]:
-        """By variable: the sum over the sets without it, and over those with it, leaving out its own value."""
-        conditioner = Conditioner(self._diagram, self._diagram.roots)
-        without, with_it = (
-            np.full(len(values), math.fsum(conditioner.rise(values, np.ones(len(values)), False))),
-            np.zeros(len(values)),
-        )
-        low, high, untested, _ = conditioner.fall()[:, held := self.variable >= 0]
-        without[self.variable[held]], with_it[self.variable[held]] = low + untested, high
-        return without, with_it
+        """By variable and column: the sum over the sets without it, and over those with it but for its own value."""
+        low, high, untested, _ = Conditioner(self._diagram, self._diagram.roots).split(
+            values, np.ones(values.shape), 0
+        )[1]
+        return low + untested, high
+
+    def variables(self) -> Array:
+        """Those that are in some set."""
+        return np.unique(self.variable[self.family.level[2:]])
+
+    def levels(self) -> Array:
+        """A row for each set, padded with -1."""
+        walk = Walk(self.family, np.zeros(len(self.variable), np.int64))
+        return deep(self.depth(), lambda: walk.listing(-1, 0, self.count, self.largest_size))
+
+    def variables_in(self, levels: Array) -> Array:
+        """Rows of levels as rows of variables in rising order, padded with -1."""
+        rows = np.sort(np.append(self.variable, -1)[levels].astype(np.uint32), axis=1).astype(np.int32)
+        return rows[:, : (rows >= 0).sum(axis=1).max(initial=0)]
+
+    def exposures(self, values: Array, scales: Array) -> Array:
+        """`exposure` for each column."""
+        if len(scales) > _FEW_COLUMNS and self.count <= _FEW_SETS:
+            found, table = np.zeros(len(scales)), np.vstack([values, np.ones(len(scales))])
+            rows, step = self.variables_in(self.levels()), 2**18 // len(scales) + 1
+            for start in range(0, len(rows), step):
+                products = np.tile(scales, (len(rows[start : start + step]), 1))
+                for column in rows[start : start + step].T:
+                    products *= table[column]
+                with np.errstate(divide="ignore"):
+                    found -= np.log1p(-products).sum(axis=0)
+            return found
+        found, hard = np.zeros(len(scales)), np.ones(len(scales), bool)
+        if len(scales) > _FEW_COLUMNS:
+            terms = [self.sums(values**power) * scales**power / power for power in range(1, _TERMS + 1)]
+            found = np.sum(terms, axis=0)
+            hard = (terms[-1] * _TERMS > _LARGE**_TERMS) & (found < _CERTAIN * _LARGE)
+        found[hard] = [self.exposure(values[:, column], scales[column]) for column in np.flatnonzero(hard)]
+        return found
 
     def exposure(self, values: Array, scale: float) -> float:
         """The sum of -log(1 - x), where x is a set's value times `scale`. The minimal cut set upper bound is 1 less
@@ -151,7 +184,7 @@ class Sets:
         whole, without, with_it = self.exposure(values, scale), np.zeros(len(values)), np.zeros(trials.shape)
         series = 0.0
         for power in range(1, _TERMS + 1):
-            absent, present = (scale**power * each for each in self.split_sums(values**power))
+            absent, present = (scale**power * each[:, 0] for each in self.split_sums(values[:, None] ** power))
             without += absent / power
             with_it += trials**power * present / power
             series += scale**power * self.sums(values[:, None] ** power)[0] / power

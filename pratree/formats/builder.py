@@ -1,10 +1,12 @@
 """Building a model from code."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Self
 
 from pratree.errors import Location, Source, refusal
 from pratree.formats.files import Reading
+from pratree.formats.inline import with_files_read
 from pratree.formats.load import Loader
 from pratree.model.model import Model
 from pratree.model.syntax import Definition
@@ -15,7 +17,7 @@ class ModelBuilder:
 
     >>> builder = ModelBuilder().event("A", 1e-3).event("B", "exponential(rate=1e-4 per h, time=24 h)")
     >>> builder.gate("TOP", "or(A, B)", label="No flow").build()
-    <pratree.Model of 4 definitions>
+    <pratree.Model of 3 definitions>
     """
 
     def __init__(self) -> None:
@@ -48,8 +50,8 @@ class ModelBuilder:
         for part in self._parts:
             if isinstance(part, str):
                 loader.add_text(part)
-            else:
-                loader.reading.definitions.append(part)
+            elif whole := with_files_read(part, Path(), loader.reading):
+                loader.reading.definitions.append(whole)
         return loader.finish()
 
     def _define(

@@ -2,6 +2,7 @@
 
 import codecs
 import hashlib
+import json
 import os
 import re
 import stat
@@ -10,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import BinaryIO, TypeAlias
+from typing import Any, BinaryIO, TypeAlias
 
 from pratree.errors import Location, PratreeError, Problem, Source, refusal, suggestion, warning
 from pratree.model import limits
@@ -132,6 +133,16 @@ def encoding_of(data: bytes) -> str:
         declared = _DECLARED.match(start)
         return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else "cp1252"
     return "utf-8"
+
+
+def read_json(text: str, source: Source) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        where = Location(Source(source.name, text), error.lineno, error.colno)
+        raise refusal(f"this is not valid JSON: {error.msg}", where) from None
+    except (RecursionError, ValueError):
+        raise refusal("this JSON is nested too deeply, or has too long a number", Location(source)) from None
 
 
 def beside(path: Path, name: str) -> Path:

@@ -1,13 +1,16 @@
 """From files of any format to one model."""
 
 import gc
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Protocol, TypeAlias
 
 from pratree.errors import Location, ModelError, Problem, Source, refusal
 from pratree.formats.files import PathLike, Reading, beside, read_from_disk
+from pratree.formats.inline import inlined, with_files_read
 from pratree.model.model import Model, build_model, changed
 from pratree.model.syntax import Definition, Setting
 
@@ -65,12 +68,16 @@ def vary(model: Model, *, case: str | Iterable[str] = (), set: Settings | None =
 
     A value is a number, True, False, or an expression as text: `set={"PUMP": True, "mission_time": "48 h"}`.
     """
-    settings = []
+    settings, reading = [], Reading()
     for name, value in (set or {}).items():
         from pratree.formats.pra import read_value
 
         where = f"set {name}"
-        settings.append(Setting(name, read_value(value, where), Location(Source(where))))
+        settings.append(Setting(name, inlined(read_value(value, where), Path(), reading), Location(Source(where))))
+    if reading.sources:
+        model = replace(
+            model, sources=(*model.sources, *reading.sources), warnings=(*model.warnings, *reading.problems)
+        )
     return changed(model, [case] if isinstance(case, str) else case, settings)
 
 
@@ -116,6 +123,7 @@ class Loader:
     def _add_source(self, source: Source, path: Path) -> None:
         from pratree.formats.pra import Include, read_statements
 
+        names_files = "file" in source.text and re.search(r"\bfile\s*[=#]", source.text)
         if (start := source.text.lstrip()[:1]) in ("<", "{"):
             hint = "an Open-PSA file must end in .xml" if start == "<" else "a SAPHSOLVE file must end in .JSInp"
             raise refusal(f"this is not in the model language; {hint}", Location(source))
@@ -123,7 +131,8 @@ class Loader:
             if isinstance(statement, Include):
                 self.add(beside(path, statement.file), statement.location)
             elif isinstance(statement, Definition):
-                self.reading.definitions.append(statement)
+                whole = with_files_read(statement, path, self.reading) if names_files else statement
+                self.reading.definitions += [whole] if whole else []
 
     def _importer(self, kind: str) -> Importer:
         if kind not in self._importers:

@@ -30,7 +30,7 @@ from pratree.model.units import UNITS
 FORMAT_VERSION = 1
 KEYWORDS = (
     *("pratree", "include", "mission_time", "period", "parameter", "event", "house", "gate", "group", "ccf"),
-    *("exclude", "recovery", "initiator", "end_state", "event_tree", "case"),
+    *("exclude", "recovery", "initiator", "end_state", "event_tree", "hazard", "correlation", "case"),
 )
 
 

@@ -4,14 +4,13 @@ Each file repeats the events and fault trees that it needs, so equal ones are me
 in a file becomes a setting on that file's sequences.
 """
 
-import json
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from pratree.errors import Location, Source, refusal
-from pratree.formats.files import Reading, unique
+from pratree.errors import Location, refusal
+from pratree.formats.files import Reading, read_json, unique
 from pratree.model.syntax import Boolean, Call, Definition, Expression, Items, Name, Number, Setting, Step
 from pratree.model.vocabulary import BUILT_IN
 
@@ -181,16 +180,6 @@ class SaphsolveReader:
             members=(*tree.tops.values(), *sequences),
             location=tree.where,
         )
-
-
-def read_json(text: str, source: Source) -> Any:
-    try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        where = Location(Source(source.name, text), error.lineno, error.colno)
-        raise refusal(f"this is not valid JSON: {error.msg}", where) from None
-    except (RecursionError, ValueError):
-        raise refusal("this JSON is nested too deeply, or has too long a number", Location(source)) from None
 
 
 def _formula(row: dict[str, Any], gates: dict[int, str], events: dict[int, str], name: str) -> Call:

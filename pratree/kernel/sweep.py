@@ -1,4 +1,4 @@
-"""Passes over a finished diagram. Every sum here has only non-negative terms, so small values keep their digits."""
+"""Values of a finished diagram. Every sum here has only non-negative terms, so small values keep their digits."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from pratree.kernel.arrays import Array, Diagram, doubles, ints, octets
 from pratree.kernel.control import poll
 
 if not cython.compiled:
-    from pratree.kernel.typed import Bytes, Doubles, Ints, f64, i32, i64
+    from pratree.kernel.typed import Bytes, Doubles, Ints, i32, i64
 
 
 def needed_nodes(diagram: Diagram, roots: Array) -> Array:
@@ -140,155 +140,4 @@ class Sweep:
                 work = 0
                 poll()
         poll()
-        return 0
-
-
-@cython.cfunc
-@cython.inline
-@cython.exceptval(check=False)
-def product_error(a: f64, b: f64) -> f64:
-    """What rounding takes from a * b, exactly (Dekker)."""
-    a_top: f64 = 134217729.0 * a
-    b_top: f64 = 134217729.0 * b
-    a_top -= a_top - a
-    b_top -= b_top - b
-    return ((a_top * b_top - a * b) + a_top * (b - b_top) + (a - a_top) * b_top) + (a - a_top) * (b - b_top)
-
-
-@cython.final
-@cython.cclass
-class Conditioner:
-    """What each slot does to the sum of some roots, from one pass up the diagram and one pass down.
-
-    Beside each value goes its rounding error, so that the difference of two close values is still right.
-    """
-
-    diagram: Diagram
-    roots: Array
-    held: Array
-    nodes: Ints
-    slot: Ints
-    low: Ints
-    high: Ints
-    when_true: Ints
-    when_false: Ints
-    table: Array
-    bit_length: Ints
-    spans: Doubles
-    width: i32
-
-    def __init__(self, diagram: Diagram, roots: Array) -> None:
-        self.diagram = diagram
-        self.roots = roots
-        self.nodes = ints(needed_nodes(diagram, roots))
-        self.slot = ints(diagram.slot)
-        self.low = ints(diagram.low)
-        self.high = ints(diagram.high)
-        self.held = np.flatnonzero(diagram.variable >= 0)
-        true_places, false_places = diagram.when_true.copy(), diagram.when_false.copy()
-        true_places[self.held] = len(diagram.slot) + np.arange(len(self.held))
-        false_places[self.held] = true_places[self.held] + len(self.held)
-        self.when_true = ints(true_places)
-        self.when_false = ints(false_places)
-        self.table = np.zeros((len(diagram.slot) + 2 * len(self.held), 3))  # value, its error, and weight from above
-        self.table[1, 0] = 1.0
-        self.width = 1 << len(diagram.variable).bit_length()
-        self.bit_length = ints(np.frexp(np.arange(self.width))[1])
-
-    def rise(self, true: Array, false: Array, complementary: bool = True) -> list[float]:
-        """Set each variable's probability and complement, and give terms whose exact sum is the total."""
-        inputs = self.table[len(self.slot) :].reshape(2, -1, 3)
-        true, false = true[self.diagram.variable[self.held]], false[self.diagram.variable[self.held]]
-        inputs[0, :, 0], inputs[1, :, 0] = true, false
-        if complementary:  # the smaller of the two has all its digits
-            inputs[0, :, 1] = np.where(true > false, (1 - true) - false, 0.0)
-            inputs[1, :, 1] = np.where(true > false, 0.0, (1 - false) - true)
-        table: Doubles = doubles(self.table)
-        index: i64
-        for index in range(len(self.nodes)):
-            node: i64 = self.nodes[index]
-            p: i64 = 3 * self.when_true[self.slot[node]]
-            q: i64 = 3 * self.when_false[self.slot[node]]
-            high: i64 = 3 * self.high[node]
-            low: i64 = 3 * self.low[node]
-            upper: f64 = table[p] * table[high]
-            lower: f64 = table[q] * table[low]
-            total: f64 = upper + lower
-            table[3 * node] = total
-            table[3 * node + 1] = (
-                (min(upper, lower) - (total - max(upper, lower)))
-                + (product_error(table[p], table[high]) + table[p] * table[high + 1] + table[p + 1] * table[high])
-                + (product_error(table[q], table[low]) + table[q] * table[low + 1] + table[q + 1] * table[low])
-            )
-            if index & 0x3FFFF == 0:
-                poll()
-        return [float(term) for term in self.table[self.roots, :2].flat]
-
-    def fall(self) -> Array:
-        """After `rise`, four rows with a column for each slot.
-
-        The first three split the total by how a path passes the slot: by its low edge or its high edge (without
-        the variable's own factor), or not testing it. The last is the second less the first.
-        """
-        slots: i32 = len(self.diagram.variable)
-        last: Ints = ints(self.diagram.last)
-        end: Ints = ints(self.diagram.end)
-        variable: Ints = ints(self.diagram.variable)
-        table: Doubles = doubles(self.table)
-        sums = np.zeros((4, slots))
-        found: Doubles = doubles(sums)
-        spans = np.zeros((int(self.width).bit_length(), self.width))
-        self.spans = doubles(spans)
-        index: i64
-        node: i64
-        for index in range(len(self.nodes)):
-            table[3 * self.nodes[index] + 2] = 0.0
-        for node in self.roots.tolist():
-            table[3 * node + 2] += 1.0
-            self.skip(0, self.slot[node] - 1, table[3 * node])
-        for index in range(len(self.nodes) - 1, -1, -1):
-            node = self.nodes[index]
-            slot: i32 = self.slot[node]
-            weight: f64 = table[3 * node + 2]
-            low: i64 = 3 * self.low[node]
-            high: i64 = 3 * self.high[node]
-            slope: f64 = (table[high] - table[low]) + (table[high + 1] - table[low + 1])
-            if abs(slope) > 1e-28 * table[low]:  # anything less is what remains of rounding
-                found[3 * slots + slot] += weight * slope
-            side: i32
-            for side in range(2):
-                child: i32 = self.high[node] if side else self.low[node]
-                if child:
-                    factor: i64 = self.when_true[slot] if side else self.when_false[slot]
-                    through: f64 = weight * table[3 * child]
-                    found[side * slots + slot] += through
-                    table[3 * child + 2] += weight * table[3 * factor]
-                    self.skip(last[slot] + 1, min(self.slot[child] - 1, end[slot]), through * table[3 * factor])
-                    if variable[slot] < 0:
-                        table[3 * factor + 2] += through
-                        self.skip(slot + 1, min(self.slot[factor] - 1, last[slot]), through * table[3 * factor])
-            if index & 0x1FFFF == 0:
-                poll()
-        passed = spans[0]
-        for tier in range(1, len(spans)):
-            halves = spans[tier].reshape(-1, 2, 1 << tier - 1)
-            halves[:, 0] = np.cumsum(halves[:, 0], axis=1)
-            halves[:, 1, ::-1] = np.cumsum(halves[:, 1, ::-1], axis=1)
-            passed += spans[tier]
-        sums[2] = passed[:slots]
-        return sums
-
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
-    def skip(self, first: i32, last: i32, amount: f64) -> i32:
-        """Add to a run of slots in constant time, and with no subtraction.
-
-        The run is cut at the roundest binary number inside it. Running sums towards that cut fill in both halves.
-        """
-        if first <= last:
-            tier: i64 = self.bit_length[first ^ last]
-            self.spans[tier * self.width + first] += amount
-            if tier:
-                self.spans[tier * self.width + last] += amount
         return 0

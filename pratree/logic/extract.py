@@ -2,16 +2,29 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+
+import networkx as nx
 
 from pratree.errors import refusal, suggestion
 from pratree.logic.circuit import FALSE, Circuit, Literal
 from pratree.logic.fold import Folder
 from pratree.logic.job import Bundle, Job, Outcome, Part, Target
 from pratree.model.common_cause import events_of
-from pratree.model.syntax import Call, Definition, Expression, Number, names_in
+from pratree.model.syntax import Call, Definition, Expression, Name, Number, names_in
 from pratree.model.values import Chance
 from pratree.model.vocabulary import parameters_in
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A job whose logic is still in the model's circuit."""
+
+    initiator: Definition | None
+    outcomes: list[Outcome]
+    targets: list[Target]
+    hazard: Definition | None = None
+    at: float | None = None
 
 
 class Extractor:
@@ -30,12 +43,13 @@ class Extractor:
                 chance = Chance(name, first.expression, label, group.location, group.expression, fails)
                 for member in fails:
                     self._failing.setdefault(member, []).append(chance)
+        self._correlations = sorted(self.model.of_kind("correlation"), key=lambda each: each.name)
         self._bundles_of: defaultdict[str, list[Bundle]] = defaultdict(list)
         if by is not None:
             self._list_bundles(by)
 
-    def job(self, initiator: Definition | None, outcomes: list[Outcome], targets: list[Target]) -> Job:
-        source = self.folder.circuit
+    def job(self, draft: Draft) -> Job:
+        source, initiator, outcomes = self.folder.circuit, draft.initiator, draft.outcomes
         roots = [literal for outcome in outcomes for literal in _literals(outcome)]
         nodes = source.below(roots)
         events = {node: self.folder.chances[source.variables[node]] for node in nodes if node in source.variables}
@@ -62,16 +76,25 @@ class Extractor:
                     source.least[node], [moved[x >> 1] ^ (x & 1) for x in source.inputs[node]]
                 )
         used = [each for _, chance in chances for each in (chance.expression, chance.common_cause)]
-        parameters = self._parameters([*used, initiator.expression if initiator else None])
+        shaken = draft.hazard or draft.at is not None
+        correlations = [
+            x for x in self._correlations if shaken and not number.keys().isdisjoint(names_in(x.expression))
+        ]
+        names = {draft.hazard.name, *nx.descendants(self.model.graph, draft.hazard.name)} if draft.hazard else set()
+        used += [*map(Name, names), *(each.expression for each in (*correlations, initiator) if each)]
+        parameters = self._parameters(used)
         return Job(
             circuit,
             tuple(chance for _, chance in chances),
             tuple(_moved(outcome, moved) for outcome in outcomes),
-            tuple(targets),
+            tuple(draft.targets),
             initiator,
             parameters,
             {name: self.model.dimensions.get(name) for name in (*parameters, *([initiator.name] if initiator else []))},
             self._bundles(number),
+            draft.hazard,
+            draft.at,
+            tuple(correlations),
         )
 
     def _parameters(self, expressions: list[Expression | None]) -> dict[str, Definition]:
@@ -96,7 +119,7 @@ class Extractor:
             assert member.expression is not None
             if name not in self.model.flags:
                 add(Bundle(name, "event", member.label, (), Chance(name, member.expression)), [name])
-        for group in self.model.of_kind("group", "ccf"):
+        for group in self.model.of_kind("group", "ccf", "correlation"):
             add(Bundle(group.name, group.kind, group.label, ()), names_in(group.expression))
         events = self.model.of_kind("event")
         for key in by:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from pratree.logic.circuit import Circuit, Literal
 from pratree.model.checker import is_formula
+from pratree.model.fragility import is_fragility
 from pratree.model.model import Model
 from pratree.model.syntax import Boolean, Call, Definition, Expression, Name, Number, Setting, walk
 from pratree.model.values import Chance
@@ -31,7 +32,12 @@ class Folder:
         self._fixed = dict(model.flags)
         trees = model.of_kind("event_tree")
         flagged = {setting.name for tree in trees for owner in (tree, *tree.members) for setting in owner.settings}
-        self._bit = {name: 1 << index for index, name in enumerate(sorted(flagged))}
+        fragile = [
+            x.name for x in model.of_kind("event") if trees and is_fragility(x.expression) and x.name not in self._fixed
+        ]
+        self._bit = {name: 1 << index for index, name in enumerate(sorted({*flagged, *fragile}))}
+        self.calm = Flags(0, sum(map(self._bit.__getitem__, fragile)))
+        """Under an initiator that is not a hazard, no fragility occurs."""
         self._under: dict[str, int] = {}
         self._inputs: dict[str, list[str]] = {}
         self._folded: dict[tuple[str, int, int], Literal] = {}

@@ -1,9 +1,10 @@
 """A job: logic that is solved in one diagram, with all that a process needs to do so without the model."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from pratree.logic.circuit import Circuit, Literal
+from pratree.model.fragility import GROUND_MOTION, is_fragility
 from pratree.model.syntax import Definition, Expression
 from pratree.model.units import Dimension
 from pratree.model.values import Chance
@@ -62,13 +63,41 @@ class Job:
     targets: tuple[Target, ...]
     initiator: Definition | None
     parameters: Mapping[str, Definition]
-    """Those that the chances and the initiator need."""
+    """Those that anything here needs, and the hazards that a weighted one is made of."""
     dimensions: Mapping[str, Dimension | None]
     bundles: tuple[Bundle, ...] = ()
+    hazard: Definition | None = None
+    at: float | None = None
+    """The one ground motion that the results are conditional on, in place of a hazard."""
+    correlations: tuple[Definition, ...] = ()
 
     @property
     def title(self) -> str:
         return self.initiator.name if self.initiator else self.outcomes[0].name
+
+    @property
+    def is_seismic(self) -> bool:
+        return self.hazard is not None or self.at is not None
+
+    def names_under(self, expressions: Iterable[Expression | None]) -> set[str]:
+        """The parameters that these need, directly or not."""
+        found: set[str] = set()
+        waiting = list(expressions)
+        while waiting:
+            for used in parameters_in(waiting.pop()):
+                if used.name not in found:
+                    found.add(used.name)
+                    waiting.append(self.parameters[used.name].expression)
+        return found
+
+    def depends_on_ground_motion(self, parameter: str) -> bool:
+        return GROUND_MOTION in self.names_under([self.parameters[parameter].expression])
+
+    def seismic_parameters(self) -> set[str]:
+        """Those that shape a hazard, a fragility or a correlation."""
+        owners = [*self.correlations, *(each for each in self.parameters.values() if each.kind == "hazard")]
+        fragilities = [each.expression for each in self.chances if is_fragility(each.expression)]
+        return self.names_under([*(each.expression for each in owners), *fragilities])
 
     def users_of_parameters(self) -> dict[str, tuple[list[int], bool]]:
         """By parameter: the variables that depend on it, and whether the initiator does."""

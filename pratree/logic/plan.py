@@ -1,17 +1,21 @@
 """Choosing the results, and sorting their logic into jobs: one for each initiator, and one for each gate."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from pratree.errors import ModelError, Problem, refusal, suggestion, warning
+import networkx as nx
+
+from pratree.errors import ModelError, Problem, listed, refusal, suggestion, warning
 from pratree.logic.circuit import FALSE, TRUE, Literal
-from pratree.logic.extract import Extractor
+from pratree.logic.extract import Draft, Extractor
 from pratree.logic.fold import Flags, Folder
 from pratree.logic.job import Job, Outcome, Part, Target
+from pratree.logic.quake import Quake
 from pratree.logic.rules import Rule, Rules, rules_of
 from pratree.logic.sequences import Route, routes
 from pratree.model.checker import spoken
+from pratree.model.fragility import GROUND_MOTION, is_fragility
 from pratree.model.model import Model
 from pratree.model.syntax import Definition, Name
 from pratree.model.vocabulary import LOGICAL_KINDS, references
@@ -37,12 +41,22 @@ class Plan:
     """By event, gate or sequence, the rules that apply."""
 
 
-def make_plan(model: Model, tops: Sequence[str] = (), by: Sequence[str] = (), ranked: bool = False) -> Plan:
-    """`ranked` adds the groups that a ranking needs, with one for each value of the attributes in `by`."""
-    planner = _Planner(model)
-    plan, drafts = planner.draft(select(model, planner.routes, tops))
-    extractor = Extractor(planner.folder, by if ranked else None)
-    plan.jobs = [extractor.job(initiator, outcomes, targets) for initiator, outcomes, targets in drafts]
+def make_plan(
+    model: Model,
+    tops: Sequence[str] = (),
+    by: Sequence[str] | None = None,
+    quake: Quake = Quake(),  # noqa: B008
+    components: bool = False,
+) -> Plan:
+    """Unless `by` is None, it has the groups that a ranking needs, with one for each value of those attributes.
+
+    `components` adds every fragility to the default results.
+    """
+    planner = _Planner(model, quake)
+    alone = [each for each in model.of_kind("event") if components and is_fragility(each.expression)]
+    plan, drafts = planner.draft(select(model, planner.routes, tops, alone, quake.left_out(model)))
+    extractor = Extractor(planner.folder, by)
+    plan.jobs = [extractor.job(draft) for draft in drafts]
     return plan
 
 
@@ -58,7 +72,7 @@ def applied_rules(model: Model) -> dict[str, list[Rule]]:
     """By default result."""
     if not model.of_kind("exclude", "recovery"):
         return {}
-    planner = _Planner(model)
+    planner = _Planner(model, None)
     return planner.draft(default_results(model, planner.routes))[0].rules
 
 
@@ -86,8 +100,12 @@ def default_results(model: Model, every_route: list[Route]) -> list[Definition |
     return [*top_gates(model), *every_route, *model.of_kind("end_state")]
 
 
-def select(model: Model, every_route: list[Route], tops: Sequence[str]) -> list[Definition | Route]:
-    chosen = {} if tops else {each.name: each for each in default_results(model, every_route)}
+def select(
+    model: Model, every_route: list[Route], tops: Sequence[str], more: list[Definition], left_out: Mapping[str, str]
+) -> list[Definition | Route]:
+    """`left_out` gives the reason for each initiator whose sequences cannot be had."""
+    usable = [route for route in every_route if route.initiator not in left_out]
+    chosen = {} if tops else {each.name: each for each in (*more, *default_results(model, usable))}
     by_name = {route.name: route for route in every_route}
     for name in tops:
         definition = model.definitions.get(name)
@@ -111,25 +129,29 @@ def select(model: Model, every_route: list[Route], tops: Sequence[str]) -> list[
             raise refusal(
                 f"{name} has no sequences" if definition else f"the model has no {name}{suggestion(name, known)}"
             )
-        chosen |= {each.name: each for each in found}
+        kept = [each for each in found if not isinstance(each, Route) or each.initiator not in left_out]
+        if not kept and isinstance(found[0], Route):
+            raise refusal(f"{name} follows {found[0].initiator}, {left_out[found[0].initiator]}")
+        chosen |= {each.name: each for each in kept}
     if not chosen:
         raise refusal("the model has no gate and no sequence to quantify; name an event with --top")
     return list(chosen.values())
 
 
 class _Planner:
-    def __init__(self, model: Model) -> None:
-        self.model = model
+    def __init__(self, model: Model, quake: Quake | None) -> None:
+        """With no `quake`, only the logic is wanted."""
+        self.model, self.quake = model, quake
+        self._left_out = quake.left_out(model) if quake else {}
+        self._shaken = nx.ancestors(model.graph, GROUND_MOTION)
         self.folder = Folder(model)
         self.rules = Rules(self.folder)
         self.routes = routes(model)
         self.plan = Plan()
         self._tops: dict[tuple[str, str, Flags], Literal] = {}
 
-    def draft(
-        self, chosen: list[Definition | Route]
-    ) -> tuple[Plan, list[tuple[Definition | None, list[Outcome], list[Target]]]]:
-        drafts: list[tuple[Definition | None, list[Outcome], list[Target]]] = []
+    def draft(self, chosen: list[Definition | Route]) -> tuple[Plan, list[Draft]]:
+        drafts: list[Draft] = []
         wanted: defaultdict[str, list[tuple[str, list[Route]]]] = defaultdict(list)
         for each in chosen:
             if isinstance(each, Route):
@@ -137,28 +159,44 @@ class _Planner:
                 self.plan.headings.append(replace(heading, initiator=each.initiator, end_state=each.end_state))
                 wanted[each.initiator].append((each.name, [each]))
             elif each.kind == "end_state":
-                ending = [route for route in self.routes if route.end_state == each.name]
+                ending = [
+                    route
+                    for route in self.routes
+                    if route.end_state == each.name and route.initiator not in self._left_out
+                ]
                 self.plan.headings.append(Heading(each.name, each.kind, each.label, self._per_year(ending, each.name)))
                 for initiator in dict.fromkeys(route.initiator for route in ending):
                     wanted[initiator].append((each.name, [route for route in ending if route.initiator == initiator]))
             else:
-                self.plan.headings.append(Heading(each.name, each.kind, each.label))
                 root = self.folder.formula(Name(each.name), Flags())
                 outcome = self._outcome(each.name, {(): root}, Flags(), [each.name], ruled=each.kind == "gate")
-                drafts.append((None, [outcome], [Target(each.name, (0,))]))
+                drafts.append(Draft(None, [outcome], [Target(each.name, (0,))]))
+                if self.quake and self._is_shaken(outcome):
+                    drafts[-1] = replace(drafts[-1], hazard=self.quake.hazard_for(each, self.model), at=self.quake.at)
+                self.plan.headings.append(Heading(each.name, each.kind, each.label, drafts[-1].hazard is not None))
         for initiator, targets in wanted.items():
             needed = sorted({route.name: route for _, found in targets for route in found}.items())
             place = {name: index for index, (name, _) in enumerate(needed)}
+            start = self.model.definitions[initiator]
             drafts.append(
-                (
-                    self.model.definitions[initiator],
+                Draft(
+                    start,
                     [self._sequence(route) for _, route in needed],
                     [Target(name, tuple(sorted(place[route.name] for route in found))) for name, found in targets],
+                    *((start, self.quake.at) if self.quake and start.kind == "hazard" else ()),
                 )
             )
         return self.plan, drafts
 
+    def _is_shaken(self, outcome: Outcome) -> bool:
+        support = self.folder.circuit.support([outcome.root, outcome.removed]) if self._shaken else ()
+        return any(self.folder.chances[variable].name in self._shaken for variable in support)
+
     def _per_year(self, found: list[Route], name: str) -> bool:
+        if self.quake and self.quake.at is not None:
+            if len(hazards := {route.initiator for route in found}) > 1:
+                raise refusal(f"{name} is reached from {listed(sorted(hazards))}; choose one with --hazard")
+            return False
         without = [route.initiator for route in found if self.model.definitions[route.initiator].expression is None]
         if without and len(without) < len(found):
             where = self.model.definitions[without[0]].location
@@ -166,7 +204,8 @@ class _Planner:
         return not without
 
     def _sequence(self, route: Route) -> Outcome:
-        circuit, flags = self.folder.circuit, Flags()
+        circuit = self.folder.circuit
+        flags = Flags() if self.model.definitions[route.initiator].kind == "hazard" else self.folder.calm
         parts: dict[tuple[Literal, ...], Literal] = {(): TRUE}
         for tree, sequence in route.legs:
             flags = self.folder.with_settings(flags, tree.settings + sequence.settings)

@@ -11,6 +11,8 @@ from pratree.model.units import PLAIN, RATE, TIME, UNITS, Dimension, fits
 from pratree.model.vocabulary import CONNECTIVES, FORMS, LOGICAL_KINDS, NUMERIC, NUMERIC_KINDS
 
 _MOST_SUGGESTIONS = 50  # each one searches every name
+_SETTABLE = ("parameter", "mission_time", "period", "initiator", "hazard", "correlation", "end_state")
+_UNSPOKEN = ("mission_time", "period", "ground_motion")
 _SPOKEN = {"house": "house event", "ccf": "common-cause group", "exclude": "rule", "recovery": "rule"}
 
 
@@ -61,7 +63,7 @@ class Checker:
         forms = FORMS.get(kind, {})
         if isinstance(value, Call) and value.function in forms:
             self.call(value, forms[value.function])
-        elif kind == "parameter":
+        elif kind in ("parameter", "ground_motion"):
             dimension = self.number(value)
             if own:
                 self.dimensions[name] = dimension
@@ -86,7 +88,7 @@ class Checker:
             self.error(f"{spoken(kind)} is {listed(choices, 'or') or 'only a name'}{hint}", value.location)
 
     def setting(self, setting: Setting, flags_only: bool) -> None:
-        kinds = LOGICAL_KINDS if flags_only else (*LOGICAL_KINDS, *NUMERIC_KINDS, "initiator", "period")
+        kinds = LOGICAL_KINDS if flags_only else (*LOGICAL_KINDS, *_SETTABLE)
         if (target := self.reference(Name(setting.name, setting.location), kinds)) is None:
             return
         if isinstance(setting.value, Boolean) and target.kind in LOGICAL_KINDS:
@@ -105,7 +107,7 @@ class Checker:
         if found is not None and found.kind in kinds:
             return found
         if found is not None:
-            wanted = listed([spoken(kind) for kind in kinds if kind not in ("mission_time", "period")], "or")
+            wanted = listed([spoken(kind) for kind in kinds if kind not in _UNSPOKEN], "or")
             self.error(f"{name.name} is {spoken(found.kind)}, where {wanted} is needed", name.location)
         elif name.name in self.unreadable:
             self.errors += 1

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from pratree.model.signatures import Function, ListOf, Quantity, Value
+from pratree.model.signatures import Function, ListOf, Quantity, Value, Word
+from pratree.model.units import UNITS
 
 Z_95 = 1.6448536269514722
 """The standard normal distribution's 95th percentile."""
@@ -14,6 +15,10 @@ _VALUE = Quantity(like=1)
 _POSITIVE_VALUE = Quantity(like=1, bounds="positive")
 _POSITIVE = Quantity(bounds="positive")
 _WEIGHTS = ListOf(Quantity(bounds="not negative"))
+SAMPLE_UNITS = {"s": ("h", 3600.0), "min": ("h", 60.0), **{unit: (unit, 1.0) for unit in UNITS}}
+"""Those of a file of samples: each with the unit that it becomes, and how many of it make one of that."""
+DISCRETE = ("discrete", "samples")
+_OF_A_FILE = ("column", "weight_column", "unit")
 _IN_ORDER = {"low must not be above high": lambda low, high, **_: low <= high}
 
 
@@ -39,27 +44,45 @@ def _triangular_quantile(u: Value, low: Value, mode: Value, high: Value) -> Valu
     return np.where(u * width < mode - low, rising, falling)
 
 
-def _weighted_mean(values: list[Value], weights: list[Value]) -> Value:
+def _weighted_mean(values: list[Value], weights: list[Value] | None = None) -> Value:
+    weights = weights_or_equal(values, weights)
+    if isinstance(values, np.ndarray) and isinstance(weights, np.ndarray):
+        return values @ weights / weights.sum()
     return sum(value * weight for value, weight in zip(values, weights)) / sum(weights)
+
+
+def weights_or_equal(values: Value, weights: Value = None) -> Value:
+    return np.ones(len(values)) if weights is None else weights
+
+
+def _stacked(values: Value) -> Value:
+    return values if isinstance(values, np.ndarray) else np.array(np.broadcast_arrays(*values), float)
+
+
+def _discrete_quantile(u: Value, values: list[Value], weights: list[Value] | None = None) -> Value:
+    table, shares = _stacked(values), _stacked(weights_or_equal(values, weights))
+    if table.ndim == 1:  # in rising order, so that a Latin hypercube spreads its draws over the values
+        table, shares = np.sort(table), shares[np.argsort(table, kind="stable")]
+    return pick(choose(u, shares)[0], table)
 
 
 def choose(u: Value, weights: list[Value]) -> tuple[Value, Value]:
     """The outcome that `u` falls in, and how far into it, from 0 to 1."""
-    shares = np.array(np.broadcast_arrays(*weights), float)
+    shares = _stacked(weights)
     ends = np.cumsum(shares, axis=0)
     target = u * ends[-1]
     if shares.ndim == 1:
         index = np.searchsorted(ends[:-1], target, side="right")
     else:
         index = sum((end <= target).astype(int) for end in ends[:-1]) + np.zeros(np.shape(target), int)
-    return index, 1 - (pick(index, list(ends)) - target) / pick(index, list(shares))
+    return index, 1 - (pick(index, ends) - target) / pick(index, shares)
 
 
-def pick(index: Value, values: list[Value]) -> Value:
-    table = np.array(np.broadcast_arrays(*values), float)
+def pick(index: Value, values: Value) -> Value:
+    table = _stacked(values)
     if table.ndim == 1:
         return table[index]
-    index, *values = np.broadcast_arrays(index, *values)
+    index, *values = np.broadcast_arrays(index, *table)
     return np.take_along_axis(np.array(values), index[None], axis=0)[0]
 
 
@@ -126,7 +149,27 @@ FUNCTIONS = {
             "there must be as many weights as values": lambda values, weights: len(values) == len(weights),
             "some weight must be positive": lambda weights, **_: sum(weights) > 0,
         },
-        quantile=lambda u, values, weights: pick(choose(u, weights)[0], values),
+        quantile=_discrete_quantile,
+    ),
+    # The reader puts values and weights in the place of a file, and of what chooses its columns.
+    "samples": Function(
+        {
+            **dict.fromkeys(("file", *_OF_A_FILE), "text"),
+            "values": ListOf(_VALUE),
+            "weights": _WEIGHTS,
+            "unit": Word(tuple(SAMPLE_UNITS)),
+        },
+        _weighted_mean,
+        optional=_OF_A_FILE,
+        alternatives=((("file",), ("values",), ("values", "weights")),),
+        conditions={
+            "column, weight_column and unit go with a file": lambda **given: given.keys().isdisjoint(_OF_A_FILE),
+            "there must be as many weights as values": lambda values, weights=None: (
+                weights is None or len(values) == len(weights)
+            ),
+            "some weight must be positive": lambda values, weights=(1,): np.sum(_stacked(weights), axis=0) > 0,
+        },
+        quantile=_discrete_quantile,
     ),
 }
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from pratree.errors import refusal
 from pratree.model import limits
 from pratree.model.checker import word_of
-from pratree.model.distributions import pick
+from pratree.model.distributions import DISCRETE, pick, weights_or_equal
 from pratree.model.signatures import Function, Kind, ListOf, Quantity, Reference, Value, Word, bind
 from pratree.model.syntax import Call, Definition, Expression, Name, Number, parts, walk
 from pratree.model.units import UNITS
@@ -29,6 +30,28 @@ _WITHIN: dict[str, Callable[[Value], Value]] = {
 def at_mean(call: Call, function: Function, arguments: dict[str, Any]) -> Value:
     assert function.compute
     return function.compute(**arguments)
+
+
+class _Same:
+    """Compares by identity, which is quick however large the expression."""
+
+    def __init__(self, expression: Expression) -> None:
+        self.expression = expression
+
+    def __hash__(self) -> int:
+        return id(self.expression)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.expression is self.expression
+
+
+@lru_cache(maxsize=64)
+def _figures(items: _Same) -> Value:
+    """A long list of plain figures is read once, not for every batch. None if it holds anything else."""
+    figures = [each for each in parts(items.expression) if isinstance(each, Number)]
+    if len(figures) < len(parts(items.expression)):
+        return None
+    return np.array([each.value * UNITS[each.unit][1] if each.unit else each.value for each in figures])
 
 
 class Evaluator:
@@ -98,6 +121,12 @@ class Evaluator:
 
     def _argument(self, expression: Expression, kind: Kind, key: str, call: Call) -> Any:
         if isinstance(kind, ListOf):
+            if (
+                call.function == "samples"
+                and (figures := _figures(_Same(expression))) is not None
+                and figures.min() >= 0
+            ):
+                return figures
             return [self._argument(item, kind.item, key, call) for item in parts(expression)]
         if isinstance(kind, Word | Reference) or kind == "text":
             return word_of(expression)
@@ -130,7 +159,7 @@ class PointValues:
                 calls |= self._discrete_in(expression)
         if not calls:
             return compute(self.at_means)
-        sizes = [len(parts(bind(call, FUNCTIONS["discrete"])["values"])) for call in calls.values()]
+        sizes = [len(parts(bind(call, FUNCTIONS[call.function])["values"])) for call in calls.values()]
         if math.prod(sizes) > limits.DISCRETE_COMBINATIONS:
             message = f"one value depends on {math.prod(sizes):,} combinations of discrete outcomes"
             raise refusal(
@@ -142,7 +171,8 @@ class PointValues:
         def draw(call: Call, function: Function, arguments: dict[str, Any]) -> Value:
             if id(call) not in outcomes:
                 return at_mean(call, function, arguments)
-            chances[id(call)] = pick(outcomes[id(call)], arguments["weights"]) / sum(arguments["weights"])
+            weights = weights_or_equal(**arguments)
+            chances[id(call)] = pick(outcomes[id(call)], weights) / sum(weights)
             return pick(outcomes[id(call)], arguments["values"])
 
         found = compute(Evaluator(self.definitions, draw, self.varied))
@@ -162,7 +192,7 @@ class PointValues:
         under = self._discrete_under
 
         def gather(inner: Expression | None) -> dict[int, Call]:
-            found = {id(each): each for each in walk(inner) if isinstance(each, Call) and each.function == "discrete"}
+            found = {id(each): each for each in walk(inner) if isinstance(each, Call) and each.function in DISCRETE}
             for used in parameters_in(inner):
                 found |= under[used.name]
             return found

@@ -8,5 +8,8 @@ COMMON_CAUSE_MEMBERS = 12
 """For the models with an event for every combination. A beta factor group has no limit."""
 DISCRETE_COMBINATIONS = 1_000_000
 """Joint outcomes of the discrete distributions under one event."""
+INTERVALS = 100_000
+"""Of a hazard's equal-interval sum."""
+
 PATHS = 1_000_000
 """Through all event trees, with their transfers followed."""

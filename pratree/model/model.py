@@ -11,6 +11,7 @@ from pratree.model.checker import Checker
 from pratree.model.syntax import Boolean, Definition, Setting
 from pratree.model.units import Dimension
 from pratree.model.validate import Validation
+from pratree.model.vocabulary import BUILT_IN
 
 _V = TypeVar("_V")
 
@@ -53,7 +54,8 @@ class Model:
     """The settings that were applied after them."""
 
     def __repr__(self) -> str:
-        return f"<pratree.Model of {len(self.definitions):,} definitions>"
+        own = sum(each != BUILT_IN.get(name) for name, each in self.definitions.items())
+        return f"<pratree.Model of {own:,} definitions>"
 
     def of_kind(self, *kinds: str) -> list[Definition]:
         return [definition for definition in self.definitions.values() if definition.kind in kinds]
@@ -114,5 +116,7 @@ def changed(model: Model, cases: Iterable[str] = (), changes: Iterable[Setting] 
             definitions[setting.name] = replace(definitions[setting.name], expression=setting.value)
     rebuilt = model
     if any(definition is not model.definitions[name] for name, definition in definitions.items()):
-        rebuilt = replace(build_model(definitions.values(), model.sources), warnings=model.warnings)
+        rebuilt = build_model(definitions.values(), model.sources)
+        fresh = [each for each in rebuilt.warnings if not each.message.endswith("is never used")]
+        rebuilt = replace(rebuilt, warnings=tuple(dict.fromkeys([*model.warnings, *fresh])))
     return replace(rebuilt, flags=_Frozen(flags), cases=model.cases + cases, changes=model.changes + changes)

@@ -64,7 +64,7 @@ class Function:
 def bind(call: Call, function: Function) -> dict[str, Expression]:
     """Each parameter's argument. Raises ModelError if they do not match."""
     name, where = call.function, call.location
-    names = list(function.parameters)
+    names = [key for key in function.parameters if not key.startswith("_")]  # those come from defaults alone
     if function.rest:
         bound: dict[str, Expression] = {function.rest: Items(call.arguments, where)}
         if not call.arguments:

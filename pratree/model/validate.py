@@ -12,10 +12,11 @@ from pratree.model.checker import Checker, is_formula, spoken
 from pratree.model.common_cause import events_of
 from pratree.model.evaluate import PointValues
 from pratree.model.event_trees import shape_problems
+from pratree.model.fragility import is_fragility
 from pratree.model.syntax import Boolean, Call, Definition, Expression, Name, names_in, parts
 from pratree.model.units import Dimension
 from pratree.model.values import Chance, frequency, probability
-from pratree.model.vocabulary import BUILT_IN, NUMERIC_KINDS, expressions_of, references
+from pratree.model.vocabulary import BUILT_IN, GROUND_MOTION, NUMERIC_KINDS, expressions_of, references
 
 _WARNED_IF_UNUSED = ("parameter", "event", "house", "initiator", "end_state")
 _STATED_ONCE = ("mission_time", "period")
@@ -55,6 +56,7 @@ class Validation:
             if definition.kind == "event_tree":
                 self.problems += shape_problems(definition)
         self._check_common_cause(values)
+        self._check_seismic(values)
         self._check_use()
         return self.problems + checker.problems
 
@@ -172,9 +174,31 @@ class Validation:
             if definition.kind == "ccf" and name not in self._broken:
                 self._try(name, partial(check, definition))
 
+    def _check_seismic(self, values: PointValues) -> None:
+        sound = [each for each in self.definitions.values() if each.kind != "gate" and each.name not in self._broken]
+        if not self.graph.pred[GROUND_MOTION] and not any(
+            each.kind in ("hazard", "correlation", "end_state") and each.expression for each in sound
+        ):
+            return
+        from pratree.model.seismic_checks import check_correlation, seismic_notices
+
+        shaken = nx.ancestors(self.graph, GROUND_MOTION) | {GROUND_MOTION}
+        correlations = [each for each in sound if each.kind == "correlation"]
+        in_groups = {name for each in sound if each.kind == "ccf" for name in names_in(each.expression)}
+
+        def check(definition: Definition) -> None:
+            self.problems += seismic_notices(definition, values, self.dimensions, shaken)
+            if definition.kind == "correlation":
+                check_correlation(definition, correlations, in_groups, values)
+
+        for definition in sound:
+            self._try(definition.name, partial(check, definition))
+
     def _check_use(self) -> None:
         for name, definition in self.definitions.items():
             users = (self.definitions[user].kind for user in self.graph.pred[name])
+            if is_fragility(definition.expression):  # it is a result in its own right
+                continue
             if definition.kind in _WARNED_IF_UNUSED and all(kind == "group" for kind in users):
                 self.problems.append(warning(f"{name} is never used", definition.location))
             elif definition.kind == "event_tree" and definition.expression is None and not self.graph.pred[name]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from pratree.errors import Location, refusal
 from pratree.model.evaluate import Evaluator
+from pratree.model.fragility import GROUND_MOTION
 from pratree.model.signatures import Value
 from pratree.model.syntax import Call, Definition, Expression, Number
 from pratree.model.units import HOURS_PER_YEAR, RATE, Dimension
@@ -44,7 +45,8 @@ def probability(chance: Chance, values: Averaging, capped: bool = False) -> list
         if np.any(outside := (found < 0) | (found > 1)):
             location = chance.expression.location or chance.location
             message = f"the probability of {chance.name} is {np.extract(outside, found)[0]:.15g}"
-            raise refusal(f"{message}, but must be from 0 to 1", location)
+            hint = " at every ground motion; min(1, ...) keeps it so" * (GROUND_MOTION in evaluator.varied)
+            raise refusal(f"{message}, but must be from 0 to 1{hint}", location)
         if chance.common_cause is None:
             return [found, evaluator.complement(chance.expression, found)]
         found = found * evaluator.value(chance.common_cause)[len(chance.fails) - 1]

@@ -2,25 +2,38 @@
 
 from collections.abc import Iterator
 
-from pratree.model import arithmetic, common_cause, distributions, reliability
+from pratree.model import arithmetic, common_cause, distributions, fragility, reliability, seismic_forms, structural
 from pratree.model.signatures import Function, ListOf, Reference, Word
 from pratree.model.syntax import Call, Definition, Expression, Items, Name, Number
 
 MISSION_TIME = reliability.MISSION_TIME
 
-BUILT_IN = {MISSION_TIME: Definition("mission_time", MISSION_TIME, Number(8760.0, "h"))}
+GROUND_MOTION = fragility.GROUND_MOTION
+BUILT_IN = {
+    MISSION_TIME: Definition("mission_time", MISSION_TIME, Number(8760.0, "h")),
+    GROUND_MOTION: Definition("ground_motion", GROUND_MOTION, Number(0.0, "g")),
+}
 """What a model has without saying so."""
 
 CONNECTIVES = ("and", "or", "not", "xor", "nand", "nor", "atleast")
 LOGICAL_KINDS = ("event", "house", "gate")
-NUMERIC_KINDS = ("parameter", "mission_time")
+NUMERIC_KINDS = ("parameter", "mission_time", "ground_motion")
 
-NUMERIC: dict[str, Function] = {**arithmetic.FUNCTIONS, **reliability.FUNCTIONS, **distributions.FUNCTIONS}
+NUMERIC: dict[str, Function] = {
+    **arithmetic.FUNCTIONS,
+    **reliability.FUNCTIONS,
+    **structural.FUNCTIONS,
+    **distributions.FUNCTIONS,
+}
 """These can be used wherever a number can."""
 
 FORMS: dict[str, dict[str, Function]] = {
     "house": {"bernoulli": distributions.BERNOULLI},
+    "event": fragility.FRAGILITIES,
     "ccf": common_cause.MODELS,
+    "hazard": seismic_forms.HAZARDS,
+    "correlation": {"correlated": fragility.CORRELATED},
+    "end_state": {"dose": seismic_forms.DOSE_FORM},
     "recovery": {
         "recover": Function(
             {"when": "formula", "fails": "formula", "on": ListOf(Reference(("end_state", "event_tree", "gate")))},

@@ -6,11 +6,15 @@ from pratree.analysis.cut_set_list import CutSetList
 from pratree.analysis.results import CutSets, Report, Result
 from pratree.analysis.truncation import CONVERGED
 from pratree.report.document import Cell, Column, Document, Section, Table, counted, shown, table_of
+from pratree.report.seismic import screening_sections, seismic_facts, seismic_tables
 
 METHODS = {
     "exact": "exact",
     "mcub": "an approximation: the minimal cut set upper bound (MCUB)",
     "rare-event": "an approximation: the rare-event sum",
+    "bins": "an approximation: a sum over bins of ground motion",
+    "intervals": "an approximation: a sum over equal intervals of ground motion",
+    "quasi-monte-carlo": "an approximation: a quasi-Monte Carlo estimate over the shared factors",
 }
 _SEQUENCES_IN_FULL = 10
 _LEADING_ROWS = 20
@@ -35,15 +39,19 @@ _TRUNCATION_COLUMNS = (
 
 def compose(report: Report) -> Document:
     sections = [Section("Results", [_summary(report)])]
+    if report.analysis == "screen":
+        sections[0].minor = all(result.method == "exact" and result.screening for result in report)
+        sections += screening_sections(report)
     sequences = sorted((each for each in report if each.kind == "sequence"), key=lambda each: -each.value)
     minor = {each.name for each in sequences[_SEQUENCES_IN_FULL:]} if report.analysis == "run" else set()
+    brief = report.analysis in ("quantify", "screen") and (report.analysis == "screen" or "top" not in report.settings)
     if minor:
         sections[0].facts.append(
             f"Of the sequences, the {_SEQUENCES_IN_FULL} largest are shown in full; name others with --top."
         )
     for result in sorted(report, key=lambda each: each.kind == "sequence"):
         if (section := _details(result, report)).tables or result.warnings:
-            section.minor = result.name in minor or not section.tables
+            section.minor = result.name in minor or not section.tables or (brief and len(report) > 1)
             sections.append(section)
     return Document(report.analysis, sections, report.inputs, report.settings)
 
@@ -51,7 +59,9 @@ def compose(report: Report) -> Document:
 def value_in_words(result: Result) -> str:
     text = f"{shown(result.value)} per year" if result.unit == "per_year" else f"Probability {shown(result.value)}"
     text += f", {METHODS[result.method]}."
-    if result.exact is None:
+    if result.seismic and result.seismic.standard_error is not None:
+        text += f" Its standard error is {result.seismic.standard_error:.1e}."
+    elif result.exact is None:
         low, high = shown(result.bounds[0], "lower"), shown(result.bounds[1], "upper")
         text += f" The true value is proven to lie from {low} to {high}."
     elif result.method != "exact":
@@ -61,7 +71,7 @@ def value_in_words(result: Result) -> str:
 
 def _summary(report: Report) -> Table:
     approximate = any(result.method != "exact" for result in report)
-    bounded = any(result.exact is None for result in report)
+    bounded = any(result.exact is None and result.method != "quasi-monte-carlo" for result in report)
     columns = [
         Column("result", "Name"),
         Column("kind", "Kind"),
@@ -82,6 +92,12 @@ def _summary(report: Report) -> Table:
         ]
         for each in report
     ]
+    if any(result.seismic for result in report):
+        errors = any(each.seismic and each.seismic.standard_error is not None for each in report)
+        columns += [Column("standard_error", "Std. error", "value", errors), Column("hclpf", "HCLPF (g)", "level")]
+        columns.append(Column("median", "Median (g)", "level"))
+        for row, quake in zip(rows, (result.seismic for result in report)):
+            row += [quake.standard_error, quake.hclpf, quake.median] if quake else [None] * 3
     if any(result.cutsets for result in report):
         columns += [
             Column("count", "Cut sets", "count"),
@@ -92,6 +108,14 @@ def _summary(report: Report) -> Table:
         for row, found in zip(rows, (result.cutsets for result in report)):
             row += [found.count, found.mcub, found.rare_event, found.truncated] if found else [None] * 4
     notes = [f"{method} is {METHODS[method]}." for method in sorted({each.method for each in report} - {"exact"})]
+    starts = {
+        each.seismic.hazard: each.seismic.starts_at for each in report if each.seismic and each.seismic.without_shaking
+    }
+    notes += [
+        f"What can happen with no shaking depends on where {name} starts: {at:g} g."
+        for name, at in starts.items()
+        if at
+    ]
     return Table(
         "result",
         "",
@@ -103,6 +127,9 @@ def _summary(report: Report) -> Table:
 
 def _details(result: Result, report: Report) -> Section:
     section = Section(result.name, label=result.label, result=result.name, facts=[value_in_words(result)])
+    if result.seismic:
+        section.facts += seismic_facts(result, result.seismic)
+        section.tables += seismic_tables(result.seismic)
     section.facts += [f"Warning: {warning}." for warning in result.warnings]
     if result.cutsets and "limit" in report.settings:
         section.tables += _cut_set_tables(result.cutsets, result)
@@ -143,6 +170,7 @@ def _cut_set_tables(found: CutSets, result: Result) -> Iterator[Table]:
 
 def _importance_table(result: Result, report: Report) -> Table:
     rows, settings, in_full = result.importance or (), report.settings, report.analysis == "importance"
+    strengthened = any(row.capacity_saving is not None for row in rows)
     columns = [
         Column("name", "Name"),
         Column("kind", "Kind", shown=any(row.kind != "event" for row in rows)),
@@ -156,11 +184,19 @@ def _importance_table(result: Result, report: Report) -> Table:
         Column("sens_low", "Low", "value", settings["sort"] == "sens_low"),
         Column("sensitivity", "Sensitivity", "ratio"),
         Column("rif_over_rdf", "RIF/RDF", "ratio", settings["sort"] == "rif_over_rdf"),
+        *[Column("capacity_saving", "Saving", "value")] * strengthened,
         Column("significant", "Sig.", "mark"),
         Column("label", "Label"),
     ]
     notes = [f"* is significant: FV above {settings['fv_threshold']:g} or RIF above {settings['rif_threshold']:g}."]
-    if result.importance_method != "exact":
+    if strengthened:
+        notes.append(
+            f"Saving is the fall in the value if the median capacity is "
+            f"{settings.get('capacity_factor')} times as high."
+        )
+    if result.importance_method not in ("exact", "mcub", "rare-event"):
+        notes.append(f"These measures are {METHODS[str(result.importance_method)]}.")
+    elif result.importance_method != "exact":
         notes.append("These measures are approximations from the cut sets.")
         if result.cutsets and result.cutsets.truncated:
             notes[-1] += " Truncation can make them too low, and leaves an event that is in no set without a RIF."

@@ -10,7 +10,7 @@ from pratree.errors import Source
 from pratree.version import VERSION
 
 Cell: TypeAlias = str | float | int | bool | None
-Style: TypeAlias = Literal["text", "count", "value", "lower", "upper", "ratio", "percent", "change", "mark"]
+Style: TypeAlias = Literal["text", "count", "value", "lower", "upper", "level", "ratio", "percent", "change", "mark"]
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Table:
     rows: Sequence[Sequence[Cell]] | CutSetList
     notes: Sequence[str] = ()
     most_shown: int | None = None
-    """How many rows the formats for reading show."""
+    """How many rows the formats for reading show. With 0 they leave the table out."""
 
     def visible(self) -> list[int]:
         """The columns for reading: those that are shown and have something in them."""
@@ -117,6 +117,7 @@ _STYLES: dict[str, Callable[[Any], str]] = {
     "value": "{:.3e}".format,
     "lower": lambda value: _outward(value, "ROUND_FLOOR"),
     "upper": lambda value: _outward(value, "ROUND_CEILING"),
+    "level": "{:.4g}".format,
     "ratio": _ratio,
     "percent": _percent,
     "change": lambda value: f"{value:+.2%}" if 5e-5 <= abs(value) < 100 else f"{value * 100:+.1e}%" if value else "0",

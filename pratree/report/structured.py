@@ -15,7 +15,7 @@ from pratree.version import VERSION
 FORMAT = 1
 _ONLY_WHEN_SET = {
     *("initiator", "end_state", "removed_by_rules", "cutsets", "importance", "importance_method"),
-    *("sequence_mcub", "truncation"),
+    *("sequence_mcub", "truncation", "seismic", "screening", "uncertainty", "capacity_saving"),
 }
 _NESTED = (Mapping, list, tuple, CutSetList)
 _encode = partial(json.dumps, ensure_ascii=False, allow_nan=False)

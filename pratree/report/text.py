@@ -18,7 +18,7 @@ def text(document: Document) -> Iterator[str]:
             title = shown(f"{section.title}: {section.label}" if section.label else section.title)
             yield f"{title}\n{'=' * min(_width(title), _WIDTH)}\n"
             yield from _paragraphs(section.facts)
-            for table in section.tables:
+            for table in (each for each in section.tables if each.most_shown != 0):
                 yield from _table(table, spaced=bool(section.facts) or table is not section.tables[0])
             yield "\n"
     about = document.about()

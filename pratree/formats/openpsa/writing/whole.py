@@ -16,21 +16,20 @@ from pratree.formats.openpsa.writing.trees import Trees
 from pratree.logic.plan import applied_rules
 from pratree.logic.rules import Rule
 from pratree.logic.sequences import Route, routes
-from pratree.model.checker import spoken, word_of
+from pratree.model.checker import word_of
 from pratree.model.model import Model
 from pratree.model.signatures import bind
 from pratree.model.syntax import Boolean, Call, Definition, Number, names_in, parts
-from pratree.model.vocabulary import FUNCTIONS, MISSION_TIME
+from pratree.model.vocabulary import FUNCTIONS, GROUND_MOTION, MISSION_TIME
 
 _LEFT_OUT = "Open-PSA has no place for these, which are left out"
 
 
 def open_psa(model: Model) -> tuple[bytes, list[Problem]]:
     """The file, and warnings of what it does not hold. Raises ModelError where values would change."""
-    for definition in model.of_kind("hazard"):
-        raise refusal(
-            f"Open-PSA cannot hold {spoken(definition.kind)}, so it would give other values", definition.location
-        )
+    for name in (*(each.name for each in model.of_kind("hazard")), *model.graph.pred[GROUND_MOTION]):
+        message = f"{name} is seismic, and Open-PSA has no ground motion, so it would give other values"
+        raise refusal(message, model.definitions[name].location)
     sheet = Sheet(model)
     numbers, formulas, rules = Numbers(sheet), Formulas(sheet), applied_rules(model)
     groups = [_common_cause(group, sheet, numbers) for group in model.of_kind("ccf")]

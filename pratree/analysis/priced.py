@@ -1,0 +1,83 @@
+"""Families of cut sets with their values."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pratree.analysis.conditions import Conditions
+from pratree.engine.listing import in_order
+from pratree.engine.sums import WEIGHT_OF_E, Sets, most_weight, weights_of
+from pratree.kernel.arrays import Array
+
+_BANDS = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Priced:
+    """Cut sets that share one factor for kept successes. A set's value includes the initiator's frequency."""
+
+    sets: Sets
+    conditions: Conditions
+    kept: Array
+    """By column."""
+    truncated: bool = False
+
+    def _scale(self) -> float:
+        return float(self.conditions.weights[0] * self.kept[0])
+
+    def above(self, cutoff: float | None) -> "Priced":
+        if not cutoff:
+            return self
+        sets = self.sets.within(weights_of(self.conditions.true[:, 0]), -1, most_weight(self._scale(), cutoff))
+        return replace(self, sets=sets, truncated=self.truncated or sets is not self.sets)
+
+    def largest(self) -> float:
+        lightest = self.sets.weight_range(weights_of(self.conditions.true[:, 0]))[0]
+        return self._scale() * math.exp(-lightest / WEIGHT_OF_E)
+
+    def batches(self, size: int) -> Iterator[tuple[Array, Array]]:
+        for rows, values in in_order(self.sets, self.conditions.true[:, 0], size):
+            yield rows, values * self._scale()
+
+
+@dataclass(frozen=True, eq=False)
+class Collection:
+    """All the cut sets of one result under one initiator."""
+
+    parts: tuple[Priced, ...]
+    conditions: Conditions
+
+    @property
+    def truncated(self) -> bool:
+        return any(part.truncated for part in self.parts)
+
+    def above(self, cutoff: float | None) -> "Collection":
+        return replace(self, parts=tuple(part.above(cutoff) for part in self.parts))
+
+    def by_order(self) -> Counter[int]:
+        return sum((Counter(part.sets.count_by_size) for part in self.parts), Counter())
+
+    def value(self, method: str) -> float:
+        return float(self.conditions.total(self.probabilities(method, self.conditions.true)))
+
+    def probabilities(self, method: str, true: Array) -> Array:
+        """By column of `true`, which may repeat the conditions' columns several times over."""
+        total = np.zeros(true.shape[1])
+        for part in self.parts:
+            kept = np.resize(part.kept, len(total))
+            if method == "rare-event":
+                total += kept * part.sets.sums(true)
+            else:
+                total += part.sets.exposures(true, kept)
+        return total if method == "rare-event" else -np.expm1(-total)
+
+
+def bands(conditions: Conditions, kept: Array | float = 1.0) -> list[tuple[Array, float]]:
+    """Runs of columns, each with weights for the most that its probabilities reach, and its whole frequency."""
+    order = np.zeros(1, int) if conditions.levels is None else np.argsort(conditions.levels, kind="stable")
+    weights = conditions.weights * kept
+    runs = np.array_split(order, min(_BANDS, len(order)))
+    return [(weights_of(conditions.true[:, run].max(axis=1)), float(weights[run].sum())) for run in runs]

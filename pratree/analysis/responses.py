@@ -1,0 +1,133 @@
+"""How a result answers to changes of probability: exactly, or as an approximation from its cut sets."""
+
+import math
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from pratree.analysis.conditions import Conditions, settled
+from pratree.analysis.exact import Exact
+from pratree.analysis.priced import Collection
+from pratree.kernel.arrays import Array
+from pratree.kernel.conditioner import Conditioner
+from pratree.kernel.sweep import Sweep
+from pratree.logic.circuit import Literal
+
+
+class Response(Protocol):
+    def totals(self, true: Array, false: Array) -> Array:
+        """By column, without weights."""
+
+    def difference(self, first: Conditions, second: Conditions) -> float:
+        """The first result less the second."""
+
+    def by_variable(self, conditions: Conditions, high: Array, low: Array) -> Array:
+        """Rows of Q(0), Q(1), Q - Q(0), Q(1) - Q(0), Q(high), Q(low) and Q - Q(stronger)."""
+
+
+class ExactResponse:
+    """For the sum of some roots."""
+
+    def __init__(self, exact: Exact, roots: Sequence[Literal]) -> None:
+        self._exact, self._roots = exact, roots
+        self._sweep: Sweep | None = None
+        self._conditioner = Conditioner(exact.diagram, exact.nodes(roots))
+
+    def totals(self, true: Array, false: Array) -> Array:
+        self._sweep = self._sweep or self._exact.sweep(self._roots)
+        found: Array = self._sweep.values(true, false).sum(axis=0)
+        return found
+
+    def difference(self, first: Conditions, second: Conditions) -> float:
+        """For one column, it is right even where the two agree to every digit."""
+        if len(first.weights) > 1:
+            return float(first.total(self.totals(first.true, first.false) - self.totals(second.true, second.false)))
+        one, other = (self._conditioner.terms(each.true, each.false) for each in (first, second))
+        gap = math.fsum([*one, *(-term for term in other)])
+        gap = gap if abs(gap) > 1e-28 * sum(one) else 0.0
+        return float(first.weights[0] * gap + (first.weights[0] - second.weights[0]) * math.fsum(other))
+
+    def by_column(self, true: Array, false: Array) -> tuple[Array, Array, Array, Array]:
+        """Q by column; and Q(0), Q(1) and their difference by variable and column."""
+        totals, (by_low, by_high, untested, slope) = self._conditioner.split(true, false, 1)
+        tested = by_low + by_high > 0
+        return totals, np.where(tested, by_low + untested, totals), np.where(tested, by_high + untested, totals), slope
+
+    def by_variable(self, conditions: Conditions, high: Array, low: Array) -> Array:
+        sums = np.zeros((7, len(high), 2))
+        for piece in conditions.pieces():
+            true = conditions.true[:, piece]
+            _, never, always, birnbaum = self.by_column(true, conditions.false[:, piece])
+            between = [
+                np.where(never == always, never, x[:, piece] * always + (1 - x[:, piece]) * never) for x in (high, low)
+            ]
+            saved = 0 if conditions.stronger is None else true - conditions.stronger[:, piece]
+            sums += (
+                np.array([never, always, true * birnbaum, birnbaum, *between, saved * birnbaum])
+                @ conditions.scales[piece]
+            )
+        return settled(sums)
+
+
+class CutSetResponse:
+    """The sets and the kept successes stay as they are."""
+
+    def __init__(self, collections: Sequence[Collection], method: str) -> None:
+        self._collections, self._method = collections, method
+
+    def totals(self, true: Array, false: Array) -> Array:
+        return sum((each.probabilities(self._method, true) for each in self._collections), np.zeros(true.shape[1]))
+
+    def difference(self, first: Conditions, second: Conditions) -> float:
+        return float(
+            first.total(self.totals(first.true, first.false)) - second.total(self.totals(second.true, second.false))
+        )
+
+    def by_variable(self, conditions: Conditions, high: Array, low: Array) -> Array:
+        if conditions.levels is not None:
+            return self._one_by_one(conditions, high, low)
+        true = conditions.true[:, 0]
+        trials = np.array([np.ones(len(true)), true, high[:, 0], low[:, 0]])
+        found = sum((self._of_one(each, true, trials) for each in self._collections), np.zeros((6, len(true))))
+        return np.vstack([found * conditions.weights[0], np.zeros(len(true))])
+
+    def _one_by_one(self, conditions: Conditions, high: Array, low: Array) -> Array:
+        true, stronger = conditions.true.copy(), conditions.true if conditions.stronger is None else conditions.stronger
+        whole = self.totals(true, true)
+        sums = np.tile(conditions.total(whole) * np.array([[1], [1], [0], [0], [1], [1], [0]]), len(true))
+        for variable in {
+            each for x in self._collections for part in x.parts for each in part.sets.variables().tolist()
+        }:
+            found = []
+            for trial in (0.0, 1.0, high[variable], low[variable], stronger[variable]):
+                true[variable] = trial
+                found.append(self.totals(true, true))
+            true[variable] = conditions.true[variable]
+            never, always, raised, lowered, strong = found
+            rows = [never, always, whole - never, always - never, raised, lowered, whole - strong]
+            sums[:, variable] = conditions.total(np.array(rows))
+        return sums
+
+    def _of_one(self, collection: Collection, true: Array, trials: Array) -> Array:
+        without, with_it, large = np.zeros(len(true)), np.zeros(trials.shape), np.zeros(len(true), bool)
+        for part in collection.parts:
+            scale = part.kept[0]
+            if self._method == "rare-event":
+                absent, present = (each[:, 0] for each in part.sets.split_sums(true[:, None]))
+                without, with_it = without + scale * absent, with_it + scale * present * trials
+            else:
+                absent, present, too_large = part.sets.split_exposures(true, scale, trials)
+                without, with_it, large = without + absent, with_it + present, large | too_large
+        if self._method == "rare-event":
+            never, gains = without, with_it
+        else:
+            never, gains = -np.expm1(-without), np.exp(-without) * -np.expm1(-with_it)
+        for variable in np.flatnonzero(large):
+            found = []
+            for value in (0.0, *trials[:, variable]):
+                varied = true.copy()
+                varied[variable] = value
+                found.append(-math.expm1(-sum(part.sets.exposure(varied, part.kept[0]) for part in collection.parts)))
+            never[variable], gains[:, variable] = found[0], np.subtract(found[1:], found[0])
+        return np.array([never, never + gains[0], gains[1], gains[0], never + gains[2], never + gains[3]])

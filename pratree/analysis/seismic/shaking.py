@@ -1,0 +1,104 @@
+"""A job's probabilities at any ground motions."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Protocol, TypeAlias
+
+import numpy as np
+
+from pratree.analysis.conditions import fail_all, pieces, probability_table
+from pratree.analysis.seismic.factors import Factors, Rule
+from pratree.kernel.arrays import Array
+from pratree.logic.job import Job
+from pratree.model.capacities import Capacity, capacity_of
+from pratree.model.evaluate import Evaluator
+from pratree.model.fragility import GROUND_MOTION, is_fragility, is_lognormal
+from pratree.model.syntax import Number, walk
+
+Respond: TypeAlias = Callable[[Array, Array], Array]
+"""From columns of probabilities and their complements to rows of results."""
+
+
+class Numbers(Protocol):
+    """Point values, or a batch of samples."""
+
+    trials: int
+
+    def table(self, variables: Sequence[int], levels: Array) -> tuple[Array, Array]:
+        """Probabilities and complements, by variable, level and trial."""
+
+    def capacity(self, variable: int) -> Capacity: ...
+
+
+class PointNumbers:
+    trials = 1
+
+    def __init__(self, job: Job, capped: bool = False) -> None:
+        self.job, self.capped = job, capped
+        self.evaluator = Evaluator(job.parameters)
+
+    def table(self, variables: Sequence[int], levels: Array) -> tuple[Array, Array]:
+        true, false = probability_table(self.job, variables, levels, capped=self.capped)
+        return true[..., None], false[..., None]
+
+    def capacity(self, variable: int) -> Capacity:
+        chance = self.job.chances[variable]
+        return capacity_of(chance.name, chance.expression, self.job.correlations, self.evaluator)
+
+
+class Shaking:
+    def __init__(self, job: Job, numbers: Numbers) -> None:
+        self.job, self.numbers = job, numbers
+        self.shaken = job.users_of_parameters().get(GROUND_MOTION, ([], False))[0]
+        self.steady = sorted(set(range(len(job.chances))) - set(self.shaken))
+        self.fragile = [each for each in self.shaken if is_fragility(job.chances[each].expression)]
+        self.capacities = {x: numbers.capacity(x) for x in self.fragile if is_lognormal(job.chances[x].expression)}
+        self.factors = Factors(self.capacities, numbers.trials)
+        self._calm = np.array(numbers.table(self.steady, np.zeros(1)))
+
+    def breaks(self) -> list[float]:
+        """The places of the ground motions that expressions and tables name, where they may jump or bend."""
+        written = [self.job.chances[each].expression for each in self.shaken if each not in self.capacities]
+        if not written:
+            return []
+        every = (
+            part
+            for each in (*written, *(x.expression for x in self.job.parameters.values() if x.kind == "parameter"))
+            for part in walk(each)
+        )
+        return [
+            math.log(each.value) for each in every if isinstance(each, Number) and each.unit == "g" and each.value > 0
+        ]
+
+    def marginals(self, places: Array, shift: float = 0.0) -> Array:
+        """Probabilities and complements by variable, place and trial, with the capacities raised by `shift`."""
+        levels = np.exp(places)
+        table = np.empty((2, len(self.job.chances), len(places), self.numbers.trials))
+        table[:, self.steady] = self._calm
+        table[0, self.shaken], table[1, self.shaken] = self.numbers.table(self.shaken, levels)
+        if shift:
+            table[0, self.fragile], table[1, self.fragile] = self.numbers.table(self.fragile, np.exp(places - shift))
+        fail_all(self.job, range(len(self.job.chances)), levels, table[0], table[1])
+        return table
+
+    def given(self, marginals: Array, places: Array, factors: list[Array], nodes: int, shift: float = 0.0) -> Array:
+        """The same given the shared factors, with a column for each place, trial and node."""
+        table = marginals[..., None]
+        if self.factors.names:
+            table = np.repeat(table, nodes, axis=-1)
+            table[0, self.factors.variables], table[1, self.factors.variables] = self.factors.failures(
+                places, factors, shift
+            )
+        return table.reshape(2, table.shape[1], math.prod(table.shape[2:]))
+
+    def conditional(self, respond: Respond, places: Array, rule: Rule) -> Array:
+        """Each row of results by place and trial, averaged over the factors."""
+        found, trials = [], self.numbers.trials
+        for some in pieces(len(places), len(self.job.chances) * trials // 4):
+            marginals = self.marginals(places[some])
+            for piece in pieces(len(places[some]), (len(self.job.chances) + 8) * trials * rule.size // 4):
+                own = places[some][piece]
+                factors, weights = rule.nodes(own)
+                true, false = self.given(marginals[:, :, piece], own, factors, rule.size)
+                found.append((respond(true, false).reshape(-1, len(own), trials, rule.size) * weights).sum(axis=-1))
+        return np.concatenate(found, axis=1)

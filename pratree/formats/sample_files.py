@@ -1,0 +1,67 @@
+"""Samples that another program wrote, such as the times from a thermal-hydraulic code."""
+
+import re
+from pathlib import Path
+
+from pratree.errors import Location, listed, refusal, suggestion
+from pratree.formats.files import Reading
+from pratree.formats.tables import Row, is_number, key_of, read_table
+from pratree.model.distributions import SAMPLE_UNITS
+from pratree.model.syntax import Number
+
+_SPELLINGS = {
+    "s": "sec secs second seconds",
+    "min": "mins minute minutes",
+    "h": "hr hrs hour hours",
+    "d": "day days",
+    "yr": "year years",
+}
+_UNIT_OF = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
+
+
+def read_samples(
+    reading: Reading, path: Path, where: Location | None, column: str | None, weights: str | None, unit: str | None
+) -> tuple[tuple[Number, ...], tuple[Number, ...]]:
+    """The values, and their weights if a column of those is named."""
+    table = read_table(reading, path, where)
+    first = next((at for at, row in enumerate(table.rows) if any(map(is_number, row.cells))), None)
+    if first is None:
+        raise refusal("this table has no numbers", Location(table.source))
+    rows = table.rows[first:]
+    header = table.rows[first - 1] if first else Row([""] * len(rows[0].cells), rows[0].location)
+
+    def place(name: str | None) -> int:
+        if name is None and len(header.cells) == 1:
+            return 0
+        if not first:
+            raise refusal(f"the columns of {path} need headings, so that one can be chosen", where)
+        if name is None:
+            raise refusal(f"{path} has several columns; add column= with one of {listed(header.cells, 'or')}", where)
+        found = [
+            at
+            for at, cell in enumerate(header.cells)
+            if key_of(name) in (key_of(cell), key_of(re.sub(r"[(\[].*", "", cell)))
+        ]
+        if len(found) != 1:
+            raise refusal(
+                f"{path} has {'several' if found else 'no'} column{'s' * bool(found)} "
+                f"{name}{suggestion(name, header.cells)}",
+                where,
+            )
+        return found[0]
+
+    at = place(column)
+    said = re.search(r"[(\[_]\s*(\w+?)\s*[)\]]?$", header[at].lower())
+    if (own := _UNIT_OF.get(said[1]) if said else None) and (unit := unit or own) != own:
+        raise refusal(f"{path} says that its unit is {own}", where)
+    if unit is not None and unit not in SAMPLE_UNITS:
+        raise refusal(f"unit in samples must be {listed(SAMPLE_UNITS, 'or')}", where)
+    written, scale = SAMPLE_UNITS[unit] if unit else (None, 1.0)
+
+    def numbers(at: int, unit: str | None, scale: float) -> tuple[Number, ...]:
+        what = header[at] or "the value"
+        return tuple(
+            Number(table.needed_number(table.within(header, row), at, what) / scale, unit, row.location) for row in rows
+        )
+
+    return numbers(at, written, scale), numbers(place(weights), None, 1.0) if weights else ()
