@@ -8,26 +8,50 @@ from pratree.version import VERSION as __version__
 if TYPE_CHECKING:
     from pratree import structural
     from pratree.analysis.analyses import cutsets, importance, quantify, run
-    from pratree.analysis.results import CutSet, CutSets, Importance, Report, Result, Screening, Seismic
+    from pratree.analysis.results import (
+        CutSet,
+        CutSets,
+        Importance,
+        Report,
+        Result,
+        Screening,
+        Seismic,
+        SweepPoint,
+        Uncertainty,
+    )
+    from pratree.analysis.sampling.uncertainty import uncertainty
     from pratree.analysis.screening import screen
+    from pratree.analysis.studies.sweep import sweep
     from pratree.errors import ModelError, PratreeError, Problem
     from pratree.formats.builder import ModelBuilder
     from pratree.formats.load import check, load, parse, vary
     from pratree.formats.save import save
     from pratree.model.model import Model
-    from pratree.report.output import render, write
+    from pratree.report.output import render, write, write_samples
 
 # Each is imported when it is first used, so that a run pays only for what it needs.
 _HOMES = {
     "analysis.analyses": ("cutsets", "importance", "quantify", "run"),
-    "analysis.results": ("CutSet", "CutSets", "Importance", "Report", "Result", "Screening", "Seismic"),
+    "analysis.results": (
+        "CutSet",
+        "CutSets",
+        "Importance",
+        "Report",
+        "Result",
+        "Screening",
+        "Seismic",
+        "SweepPoint",
+        "Uncertainty",
+    ),
+    "analysis.sampling.uncertainty": ("uncertainty",),
     "analysis.screening": ("screen",),
+    "analysis.studies.sweep": ("sweep",),
     "errors": ("ModelError", "PratreeError", "Problem"),
     "formats.builder": ("ModelBuilder",),
     "formats.load": ("check", "load", "parse", "vary"),
     "formats.save": ("save",),
     "model.model": ("Model",),
-    "report.output": ("render", "write"),
+    "report.output": ("render", "write", "write_samples"),
 }
 
 __all__ = [
@@ -43,6 +67,8 @@ __all__ = [
     "Result",
     "Screening",
     "Seismic",
+    "SweepPoint",
+    "Uncertainty",
     "__version__",
     "check",
     "cutsets",
@@ -55,8 +81,11 @@ __all__ = [
     "save",
     "screen",
     "structural",
+    "sweep",
+    "uncertainty",
     "vary",
     "write",
+    "write_samples",
 ]
 
 

@@ -58,7 +58,9 @@ def model(request):
     if request.param == "plant":  # without the earthquake, which Open-PSA cannot hold
         parts = ("data", "support", "feedwater", "injection", "event-trees")
         calm = "".join(f"event {name}-QUAKE = 1e-9\n" for name in ("CST", "DG-A", "DG-B")) + "parameter STRESS = 1\n"
-        return pratree.parse(calm + "mission_time 24 h\n" + "".join((MODELS / f"plant/{x}.pra").read_text() for x in parts))
+        return pratree.parse(
+            calm + "mission_time 24 h\n" + "".join((MODELS / f"plant/{x}.pra").read_text() for x in parts)
+        )
     if str(request.param).endswith(".pra"):
         return pratree.load(MODELS / request.param)
     return pratree.parse(AWKWARD if request.param == "awkward" else random_plant(request.param))

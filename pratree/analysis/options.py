@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
+from os import PathLike
 from typing import Any, Literal, TypedDict, get_args
 
 from pratree.errors import PratreeError, listed, suggestion
@@ -34,6 +35,7 @@ class CommonOptions(TypedDict, total=False):
     hazard: str | None
     memory: int | str
     jobs: int
+    scheduler: str | None
     progress: Callable[[float], None] | None
 
 
@@ -46,6 +48,26 @@ class EngineOptions(CommonOptions, total=False):
 
 class ValueOptions(EngineOptions, total=False):
     at: float | None
+
+
+class UncertaintyOptions(CommonOptions, total=False):
+    at: float | None
+    samples: int
+    seed: int
+    sampling: Literal["latin-hypercube", "monte-carlo"]
+    importance: bool
+    fv_threshold: float
+    rif_threshold: float
+
+
+class SweepOptions(CommonOptions, total=False):
+    at: float | None
+    vary: Mapping[str, str | Iterable[str | float | bool]]
+    steps: int
+    log: bool
+    cases: str | Iterable[str]
+    scenarios: str | PathLike[str] | None
+    ranks: bool
 
 
 class ScreenOptions(EngineOptions, total=False):
@@ -83,6 +105,8 @@ class Request:
     hazard: str | None = None
     at: float | None = None
     components: bool = False
+    brief: bool = False
+    """Whether a seismic result's fragility curve can be rough."""
     engine: Engine = "auto"
     method: Method | None = None
     cutoff: float | None = None
@@ -133,6 +157,10 @@ def make_request(options: Mapping[str, Any], allowed: Iterable[str], **wanted: A
     request = Request(**(wanted | given))
     if request.engine == "mocus" and request.method == "exact":
         raise PratreeError("the mocus engine builds no diagram, so it cannot give an exact value; use the bdd engine")
+    if not request.importance and (idle := given.keys() & {"fv_threshold", "rif_threshold"}):
+        raise PratreeError(
+            f"{min(idle).replace('_', ' ')} is for the ranking, which was not asked for; add --importance"
+        )
     if request.sort == "fv_cutsets" and not request.cutsets:
         raise PratreeError("fv_cutsets needs the cut sets; use run")
     return request

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pratree.errors import Problem, Source, suggestion
+from pratree.kernel.arrays import Array
 
 
 @dataclass(frozen=True, slots=True)
@@ -114,6 +115,75 @@ class Screening:
 
 
 @dataclass(frozen=True, slots=True)
+class Histogram:
+    scale: str
+    edges: tuple[float, ...]
+    counts: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Driver:
+    name: str
+    label: str
+    share: float
+    correlation: float
+
+
+@dataclass(frozen=True, slots=True)
+class UncertainImportance:
+    name: str
+    kind: str
+    label: str
+    fv_p05: float | None
+    fv_p50: float | None
+    fv_p95: float | None
+    rif_p05: float | None
+    rif_p50: float | None
+    rif_p95: float | None
+    chance_significant: float
+
+
+@dataclass(frozen=True, slots=True)
+class Uncertainty:
+    mean: float
+    mean_error: float
+    """The mean's standard error."""
+    std: float
+    p05: float
+    p50: float
+    p95: float
+    minimum: float
+    maximum: float
+    percentiles: Mapping[str, float]
+    histogram: Histogram
+    capped: Mapping[str, int]
+    drivers: tuple[Driver, ...]
+    ranking: tuple[UncertainImportance, ...] | None
+    samples: Array = field(compare=False, repr=False)
+    """By trial. They are in no report; `write_samples` exports them."""
+
+
+@dataclass(frozen=True, slots=True)
+class RankShift:
+    name: str
+    rank_before: int | None
+    rank_after: int | None
+    fv_before: float
+    fv_after: float
+
+
+@dataclass(frozen=True, slots=True)
+class SweepPoint:
+    scenario: str
+    value: float
+    unit: str
+    method: str
+    change: float | None
+    ratio: float | None
+    shifts: tuple[RankShift, ...]
+
+
+@dataclass(frozen=True, slots=True)
 class Result:
     name: str
     kind: str
@@ -132,6 +202,8 @@ class Result:
     warnings: tuple[str, ...] = ()
     seismic: Seismic | None = None
     screening: Screening | None = None
+    uncertainty: Uncertainty | None = None
+    sweep: tuple[SweepPoint, ...] | None = None
 
     def importance_of(self, name: str) -> Importance:
         rows = {row.name: row for row in self.importance or ()}

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Unpack
 
-from pratree.analysis.analyses import Models, analyse, by_prefix
 from pratree.analysis.options import ScreenOptions, make_request, real_number
 from pratree.analysis.results import Report, Result, Screening
+from pratree.analysis.study import Models, analyse, by_prefix
 from pratree.errors import PratreeError, listed, refusal
 from pratree.model.evaluate import PointValues
 from pratree.model.model import Model

@@ -54,11 +54,7 @@ class Share:
 
 def solve(job: Job, request: Request, advance: Callable[[float], None] = lambda share: None) -> dict[str, Share]:
     try:
-        if job.is_seismic:
-            from pratree.analysis.seismic.solve import SeismicSolver
-
-            return SeismicSolver(job, request, advance).shares()
-        return Solver(job, request, advance).shares()
+        return solver_for(job, request, advance).shares()
     except OverBudgetError:
         advice = "raise --memory, or keep fewer with --cutoff or --max-order"
         raise PratreeError(
@@ -66,12 +62,36 @@ def solve(job: Job, request: Request, advance: Callable[[float], None] = lambda 
         ) from None
 
 
+def solver_for(job: Job, request: Request, advance: Callable[[float], None], exact: Exact | None = None) -> "Solver":
+    if job.is_seismic:
+        from pratree.analysis.seismic.solve import SeismicSolver
+
+        return SeismicSolver(job, request, advance, exact)
+    return Solver(job, request, advance, exact)
+
+
+def compiled(job: Job, request: Request, advance: Callable[[float], None]) -> Exact:
+    """For the analyses that have no fallback."""
+    try:
+        return Exact(job.circuit, _value_roots(job), request.memory, advance)
+    except OverBudgetError:
+        raise PratreeError(f"{_too_large(job, request)}, and this analysis needs it; raise --memory") from None
+
+
+def _value_roots(job: Job) -> list[Literal]:
+    return [root for outcome in job.outcomes for root in (outcome.root, outcome.removed)]
+
+
+def _too_large(job: Job, request: Request) -> str:
+    return f"the exact diagram of {job.title} does not fit in {spoken_size(request.memory)}"
+
+
 class Solver:
-    def __init__(self, job: Job, request: Request, advance: Callable[[float], None]) -> None:
+    def __init__(self, job: Job, request: Request, advance: Callable[[float], None], exact: Exact | None) -> None:
         self.job, self.request = job, request
         self.notes: list[str] = []
         wants_sets = request.cutsets or request.method not in (None, "exact")
-        self.exact = None if request.engine == "mocus" else self._compile(wants_sets, advance)
+        self.exact = None if request.engine == "mocus" else exact or self._compile(wants_sets, advance)
         self.method = (request.method or "exact") if self.exact else request.approximation()
         self.values = self.exact_values(self.exact) if self.exact else None
         self.engine = "bdd"
@@ -102,11 +122,11 @@ class Solver:
 
     def _compile(self, wants_sets: bool, advance: Callable[[float], None]) -> Exact | None:
         job, request = self.job, self.request
-        roots = [root for outcome in job.outcomes for root in (outcome.root, outcome.removed)]
+        roots = _value_roots(job) + cut_sets.exact_roots(job.outcomes) * wants_sets
         try:
-            return Exact(job.circuit, roots + cut_sets.exact_roots(job.outcomes) * wants_sets, request.memory, advance)
+            return Exact(job.circuit, roots, request.memory, advance)
         except OverBudgetError:
-            cause = f"the exact diagram of {job.title} does not fit in {spoken_size(request.memory)}"
+            cause = _too_large(job, request)
         if request.engine == "bdd" or request.method == "exact":
             raise PratreeError(f"{cause}; raise --memory, or leave out --engine and --method to get bounds")
         self.notes.append(f"{cause}, so the value is an approximation from cut sets; rely on its bounds")

@@ -1,53 +1,84 @@
-"""Running tasks in this process or in several. The results are the same, and come in the same order."""
+"""Running tasks in this process, in several, or on a cluster. The results are the same, and come in the same order."""
 
 import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeAlias, TypeVar
 
+from pratree.analysis.options import whole_number
 from pratree.errors import PratreeError
 
 _T = TypeVar("_T")
+Tasks: TypeAlias = Sequence[tuple[Any, ...]]
+Progress: TypeAlias = Callable[[float], None]
+Runner: TypeAlias = Callable[[Callable[..., Any], Tasks, list[int]], Iterator[tuple[int, Any]]]
+"""Starts the tasks in the given order, and gives each one's place and result as it ends."""
 
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_tasks(
-    work: Callable[..., _T],
-    tasks: Sequence[tuple[Any, ...]],
-    sizes: Sequence[float],
-    jobs: int,
-    progress: Callable[[float], None] | None,
-) -> list[_T]:
-    """`work(*task)` for each. In this process it also gets `advance`, to tell what share of itself is done."""
-    report, total = progress or (lambda share: None), sum(sizes) or 1
-    results: dict[int, _T] = {}
-    done = 0.0
-    if jobs > 1 and len(tasks) > 1:
-        largest_first = sorted(range(len(tasks)), key=lambda index: -sizes[index])
-        for index, result in _in_processes(work, tasks, largest_first, jobs, report):
-            results[index] = result
-            report((done := done + sizes[index]) / total)
-    else:
-        report(0.0)
-        for index, (task, size) in enumerate(zip(tasks, sizes)):
-            results[index] = work(
-                *task, advance=lambda share, done=done, size=size: report((done + share * size) / total)
+def unheard(share: float) -> None:
+    """Progress that nobody follows."""
+
+
+@dataclass(frozen=True)
+class Crew:
+    count: int
+    progress: Progress = unheard
+    cluster: Runner | None = None
+
+    def run(self, work: Callable[..., _T], tasks: Tasks, sizes: Sequence[float], small: bool = False) -> list[_T]:
+        """`work(*task)` for each. In this process it also gets `advance`, to tell what share of itself is done.
+
+        `small` work is not worth starting a process for.
+        """
+        report, total = self.progress, sum(sizes) or 1
+        results: dict[int, _T] = {}
+        done = 0.0
+        if self.cluster or (self.count > 1 and len(tasks) > 1 and not small):
+            order = sorted(range(len(tasks)), key=lambda index: -sizes[index])
+            ended = (
+                self.cluster(work, tasks, order)
+                if self.cluster
+                else _in_processes(work, tasks, order, self.count, report)
             )
-            report((done := done + size) / total)
-    return [results[index] for index in range(len(tasks))]
+            for index, result in ended:
+                results[index] = result
+                report((done := done + sizes[index]) / total)
+        else:
+            report(0.0)
+            for index, (task, size) in enumerate(zip(tasks, sizes)):
+                results[index] = work(
+                    *task, advance=lambda share, done=done, size=size: report((done + share * size) / total)
+                )
+                report((done := done + size) / total)
+        return [results[index] for index in range(len(tasks))]
+
+
+@contextmanager
+def crew_for(options: Mapping[str, Any]) -> Iterator[Crew]:
+    jobs, progress = whole_number("jobs", options.get("jobs", 1), 1), options.get("progress") or unheard
+    if options.get("scheduler") is None:
+        yield Crew(jobs, progress)
+        return
+    from pratree.analysis.cluster import connected
+
+    with connected(options["scheduler"]) as (count, runner):
+        yield Crew(count, progress, runner)
 
 
 def _in_processes(
     work: Callable[..., _T],
-    tasks: Sequence[tuple[Any, ...]],
+    tasks: Tasks,
     order: list[int],
     jobs: int,
-    report: Callable[[float], None],
+    report: Progress,
 ) -> Iterator[tuple[int, _T]]:
     import multiprocessing
     from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait

@@ -1,6 +1,7 @@
 """The commands."""
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -19,8 +20,11 @@ from pratree.cli.options import (
     OUTPUT,
     RANKING,
     RESOURCES,
+    SAMPLING,
+    SCENARIOS,
     SCREENING,
     SETTINGS,
+    THRESHOLDS,
     TOP,
     option,
     taking,
@@ -82,6 +86,24 @@ def cutsets(**options: Any) -> None:
 def importance(**options: Any) -> None:
     """Values and importance rankings."""
     analyse(pratree.importance, options)
+
+
+@app.command()
+@taking(FILES, EACH, SETTINGS, TOP, HAZARD, AT, SAMPLING, THRESHOLDS, RESOURCES, OUTPUT)
+def uncertainty(**options: Any) -> None:
+    """Means, percentiles and what drives them, by sampling."""
+    file = options.pop("save_samples")
+    report = analyse(pratree.uncertainty, options)
+    if file:
+        pratree.write_samples(report, file)
+
+
+@app.command()
+@taking(FILES, SETTINGS, TOP, HAZARD, AT, SCENARIOS, RESOURCES, OUTPUT)
+def sweep(**options: Any) -> None:
+    """Results over the values of a parameter, or over many cases."""
+    options["vary"] = assignments(options["vary"] or (), "--vary")
+    analyse(partial(pratree.sweep, ranks=not options.pop("no_ranks")), options)
 
 
 @app.command()

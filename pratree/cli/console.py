@@ -12,7 +12,7 @@ import pratree
 from pratree.errors import ModelError, PratreeError
 
 if TYPE_CHECKING:
-    from pratree.analysis.analyses import Models
+    from pratree.analysis.study import Models
 
 _PATIENCE = 1.0
 _MOST_WARNINGS = 10
@@ -68,6 +68,8 @@ def analyse(analysis: Callable[..., Any], options: dict[str, Any]) -> Any:
     models = load_models(options)
     if str(options.get("limit")).isdecimal():
         options["limit"] = int(options["limit"])
+    if options.get("scheduler") and options.get("jobs"):
+        raise PratreeError("--jobs is for local processes; with --scheduler, the cluster's workers decide")
     given = {key: value for key, value in options.items() if value is not None and value is not False}
     with progress_bar() as progress:
         report = analysis(models, **{"jobs": available_cores(), **given}, progress=progress)

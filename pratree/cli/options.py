@@ -55,6 +55,22 @@ SCREENING = [
 RESOURCES = [
     option("memory", str, "SIZE", "The budget for diagrams in each process; by default 3GiB."),
     option("jobs", int, "N", "How many processes; by default one for each core.", "--jobs", "-j"),
+    option("scheduler", str, "ADDRESS", "Send the work to this Dask scheduler, in place of local processes."),
+]
+SAMPLING = [
+    option("samples", int, "N", "How many trials; by default 10000."),
+    option("seed", int, "N", "By default 0."),
+    option("sampling", str, "METHOD", "latin-hypercube (the default) or monte-carlo."),
+    option("importance", bool, None, "Add the uncertainty of the ranking."),
+    option("save_samples", Path, "FILE", "Write every sample to this CSV file."),
+]
+SCENARIOS = [
+    option("vary", list[str], "NAME=VALUES", "A list such as 1e-3,2e-3, or a range such as 1h..48h. Repeatable."),
+    option("steps", int, "N", "How many values a range has; by default 5."),
+    option("log", bool, None, "Space a range's values by equal factors."),
+    option("cases", list[str], "NAME|all", "A case of the model, as one scenario. Repeatable."),
+    option("scenarios", Path, "FILE", "A CSV or Excel table with one scenario a row."),
+    option("no_ranks", bool, None, "Leave out the shifts in rank, which is quicker."),
 ]
 ENGINE = [
     option("engine", str, "auto|bdd|mocus", "auto, the default, is bdd unless the diagram is too large."),

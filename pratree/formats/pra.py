@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from importlib import resources
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
@@ -86,11 +86,15 @@ def read_statements(source: Source, reading: Reading) -> list[Statement]:
     return statements
 
 
-def read_value(value: str | float | bool, where: str) -> Expression:
-    """An expression from the command line or from code. `where` stands for the file in messages."""
+def read_value(value: str | float | bool, where: str | Location) -> Expression:
+    """An expression from the command line, code or a table's row. As text, `where` stands for the file in messages."""
+    if isinstance(where, Location):
+        try:
+            return cast(Expression, _parse(straightened(str(value)), where.source, "value", whole_line=where))
+        except ModelError as error:
+            raise refusal(f"in {value!r}: {error.problems[0].message}", where) from None
     if isinstance(value, str):
-        expression: Expression = _parse(straightened(value), Source(where, value), "value")
-        return expression
+        return cast(Expression, _parse(straightened(value), Source(where, value), "value"))
     location = Location(Source(where))
     if isinstance(value, bool) or type(value).__name__ in ("bool", "bool_"):
         return Boolean(bool(value), location)
@@ -120,10 +124,10 @@ def parser() -> tuple[Lark, "_Builder"]:
     return Lark(grammar, parser="lalr", start=["model", "value"], transformer=builder, cache=str(store)), builder
 
 
-def _parse(text: str, source: Source, start: str, first_line: int = 0) -> Any:
+def _parse(text: str, source: Source, start: str, first_line: int = 0, whole_line: Location | None = None) -> Any:
     with _LOCK:
         lark, builder = parser()
-        builder.source, builder.first_line = source, first_line
+        builder.source, builder.first_line, builder.whole_line = source, first_line, whole_line
         try:
             return lark.parse(text, start)
         except UnexpectedInput as error:
@@ -183,9 +187,10 @@ class _Builder(Transformer[Token, Any]):
 
     source = Source("")
     first_line = 0
+    whole_line: Location | None = None
 
     def at(self, token: Token) -> Location:
-        return Location(self.source, self.first_line + (token.line or 0), token.column or 0)
+        return self.whole_line or Location(self.source, self.first_line + (token.line or 0), token.column or 0)
 
     def model(self, statements: list[Statement]) -> list[Statement]:
         return statements

@@ -11,6 +11,7 @@ from pathlib import Path
 from pratree.errors import Location, Source, listed, refusal
 from pratree.formats.files import DASHES, Reading, number_in
 from pratree.model import limits
+from pratree.model.syntax import Boolean, Expression, Number
 
 WORKBOOKS = (".xlsx", ".xlsm")
 SUFFIXES = (".csv", ".tsv", *WORKBOOKS)
@@ -64,6 +65,22 @@ class Table:
         if (found := self.number(row, column)) is None:
             raise refusal(f"{what} is {f'{row[column]!r}, not a number' if row[column] else 'missing'}", row.location)
         return found
+
+    def value(self, row: Row, column: int) -> Expression:
+        """A figure, or an expression of the model language."""
+        from pratree.formats.pra import read_value
+
+        if (figure := self.number(row, column)) is not None:
+            return Number(figure, None, row.location)
+        text = row[column]
+        if text.casefold() in ("true", "false"):
+            return Boolean(text.casefold() == "true", row.location)
+        if text.startswith("#"):
+            raise refusal(f"a cell holds the spreadsheet error {text}; calculate and save it again", row.location)
+        if "(" not in text and (first := text.split()[0]) != text and "," in first:  # such as 1,5e-3 per h
+            figure = self.number(Row([first], row.location), 0)
+            text = text if figure is None else f"{figure} {text.split(None, 1)[1]}"
+        return read_value(text, row.location)
 
     def within(self, header: Row, row: Row) -> Row:
         """Refuses a row with cells under no heading: an unquoted comma would shift the others unseen."""

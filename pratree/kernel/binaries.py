@@ -9,7 +9,7 @@ import zlib
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
-MODULES = ("table", "bdd", "bounds", "sweep", "conditioner", "zbdd", "sets", "mocus", "rows")
+MODULES = ("table", "bdd", "bounds", "sweep", "conditioner", "zbdd", "sets", "mocus", "rows", "draws")
 
 
 def folder_name(kernel: Path) -> str:

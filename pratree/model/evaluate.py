@@ -114,10 +114,17 @@ class Evaluator:
             key: self._argument(value, function.parameters[key], key, call)
             for key, value in bind(call, function).items()
         }
-        for phrase, holds in function.conditions.items():
-            if not np.all(holds(**found)):
+        for phrase in self.conditions(function):
+            if not np.all(function.conditions[phrase](**found)):
                 raise refusal(f"in {call.function}, {phrase}", call.location)
         return found
+
+    def conditions(self, function: Function) -> Iterable[str]:
+        return function.conditions
+
+    def limited(self, name: str, value: Value, most: float) -> Value:
+        """A probability or frequency, before its range is checked. Only samples are brought into range."""
+        return value
 
     def _argument(self, expression: Expression, kind: Kind, key: str, call: Call) -> Any:
         if isinstance(kind, ListOf):

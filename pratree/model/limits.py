@@ -11,5 +11,10 @@ DISCRETE_COMBINATIONS = 1_000_000
 INTERVALS = 100_000
 """Of a hazard's equal-interval sum."""
 
+SAMPLES = 100_000_000
+SAMPLED_VALUES = 250_000_000
+"""Samples times results."""
+SCENARIOS = 1_000_000
+
 PATHS = 1_000_000
 """Through all event trees, with their transfers followed."""

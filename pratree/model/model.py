@@ -92,23 +92,32 @@ def build_model(
     )
 
 
+def settings_of(model: Model, cases: Iterable[str]) -> tuple[Setting, ...]:
+    found: list[Setting] = []
+    for name in cases:
+        if (case := model.definitions.get(name)) is None or case.kind != "case":
+            raise refusal(f"the model has no case {name}{suggestion(name, [x.name for x in model.of_kind('case')])}")
+        found += case.settings
+    return tuple(found)
+
+
+def check_settings(model: Model, settings: Iterable[Setting]) -> None:
+    checker = Checker(model.definitions, frozenset())
+    checker.dimensions.update(model.dimensions)
+    for setting in settings:
+        checker.setting(setting, flags_only=False)
+    if checker.errors:
+        raise ModelError(checker.problems)
+
+
 def changed(model: Model, cases: Iterable[str] = (), changes: Iterable[Setting] = ()) -> Model:
     """The model with the settings of these cases, and then these other settings."""
     cases, changes = tuple(cases), tuple(changes)
     if not cases and not changes:
         return model
-    known = {case.name: case for case in model.of_kind("case")}
-    for name in cases:
-        if name not in known:
-            raise refusal(f"the model has no case {name}{suggestion(name, known)}")
-    checker = Checker(model.definitions, frozenset())
-    checker.dimensions.update(model.dimensions)
-    for setting in changes:
-        checker.setting(setting, flags_only=False)
-    if checker.errors:
-        raise ModelError(checker.problems)
+    check_settings(model, changes)
     definitions, flags = dict(model.definitions), dict(model.flags)
-    for setting in [*(setting for name in cases for setting in known[name].settings), *changes]:
+    for setting in (*settings_of(model, cases), *changes):
         if isinstance(setting.value, Boolean):
             flags[setting.name] = setting.value.value
         else:

@@ -40,7 +40,7 @@ def probability(chance: Chance, values: Averaging, capped: bool = False) -> list
         return [chance.expression.value, 1 - chance.expression.value]
 
     def compute(evaluator: Evaluator) -> list[Value]:
-        found = evaluator.value(chance.expression)
+        found = evaluator.limited(chance.name, evaluator.value(chance.expression), 1)
         found = np.minimum(found, 1) if capped else found
         if np.any(outside := (found < 0) | (found > 1)):
             location = chance.expression.location or chance.location
@@ -65,6 +65,7 @@ def frequency(initiator: Definition, dimensions: Mapping[str, Dimension | None],
 
     def compute(evaluator: Evaluator) -> list[Value]:
         found = evaluator.value(expression) * (HOURS_PER_YEAR if dimensions[initiator.name] == RATE else 1)
+        found = evaluator.limited(initiator.name, found, np.inf)
         if np.any(found < 0):
             raise refusal(f"the frequency of {initiator.name} is negative: {np.min(found):g}", expression.location)
         return [found]

@@ -7,6 +7,7 @@ from pratree.analysis.results import CutSets, Report, Result
 from pratree.analysis.truncation import CONVERGED
 from pratree.report.document import Cell, Column, Document, Section, Table, counted, shown, table_of
 from pratree.report.seismic import screening_sections, seismic_facts, seismic_tables
+from pratree.report.studies import SPREAD_COLUMNS, sweep_sections, uncertainty_facts, uncertainty_tables
 
 METHODS = {
     "exact": "exact",
@@ -17,6 +18,7 @@ METHODS = {
     "quasi-monte-carlo": "an approximation: a quasi-Monte Carlo estimate over the shared factors",
 }
 _SEQUENCES_IN_FULL = 10
+_LEADING_ONLY = ("run", "uncertainty")
 _LEADING_ROWS = 20
 _MOST_ORDERS = 30
 
@@ -38,12 +40,14 @@ _TRUNCATION_COLUMNS = (
 
 
 def compose(report: Report) -> Document:
+    if report.analysis == "sweep":
+        return Document(report.analysis, list(sweep_sections(report)), report.inputs, report.settings)
     sections = [Section("Results", [_summary(report)])]
     if report.analysis == "screen":
         sections[0].minor = all(result.method == "exact" and result.screening for result in report)
         sections += screening_sections(report)
     sequences = sorted((each for each in report if each.kind == "sequence"), key=lambda each: -each.value)
-    minor = {each.name for each in sequences[_SEQUENCES_IN_FULL:]} if report.analysis == "run" else set()
+    minor = {each.name for each in sequences[_SEQUENCES_IN_FULL:]} if report.analysis in _LEADING_ONLY else set()
     brief = report.analysis in ("quantify", "screen") and (report.analysis == "screen" or "top" not in report.settings)
     if minor:
         sections[0].facts.append(
@@ -92,7 +96,11 @@ def _summary(report: Report) -> Table:
         ]
         for each in report
     ]
-    if any(result.seismic for result in report):
+    if report.analysis == "uncertainty":
+        columns += SPREAD_COLUMNS
+        for row, result in zip(rows, report):
+            row += [getattr(result.uncertainty, column.key) for column in SPREAD_COLUMNS]
+    elif any(result.seismic for result in report):
         errors = any(each.seismic and each.seismic.standard_error is not None for each in report)
         columns += [Column("standard_error", "Std. error", "value", errors), Column("hclpf", "HCLPF (g)", "level")]
         columns.append(Column("median", "Median (g)", "level"))
@@ -127,13 +135,16 @@ def _summary(report: Report) -> Table:
 
 def _details(result: Result, report: Report) -> Section:
     section = Section(result.name, label=result.label, result=result.name, facts=[value_in_words(result)])
-    if result.seismic:
+    if result.uncertainty:
+        section.facts += uncertainty_facts(result.uncertainty, report)
+        section.tables += uncertainty_tables(result.uncertainty, report)
+    elif result.seismic:
         section.facts += seismic_facts(result, result.seismic)
         section.tables += seismic_tables(result.seismic)
     section.facts += [f"Warning: {warning}." for warning in result.warnings]
     if result.cutsets and "limit" in report.settings:
         section.tables += _cut_set_tables(result.cutsets, result)
-    if result.importance is not None:
+    if result.importance is not None and not result.uncertainty:
         section.tables.append(_importance_table(result, report))
     return section
 

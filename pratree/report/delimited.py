@@ -11,11 +11,11 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def delimited(document: Document) -> Iterator[str | bytes]:
-    tables = [(section, table) for section in document.sections for table in section.tables]
+    tables = [(section, table) for section in document.sections for table in section.tables if table.record]
     lists = any(isinstance(table.rows, CutSetList) for _, table in tables)
     keys = ["record", "result", *_CUT_SET_KEYS * lists]
     keys += [column.key for _, table in tables if not isinstance(table.rows, CutSetList) for column in table.columns]
-    keys = list(dict.fromkeys([*keys, "name", "label"]))
+    keys = list(dict.fromkeys(filter(None, [*keys, "name", "label"])))
 
     def line(cells: dict[str, Cell]) -> str:
         return ",".join([field(cells.get(key)) for key in keys]) + "\n"

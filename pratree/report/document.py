@@ -10,13 +10,15 @@ from pratree.errors import Source
 from pratree.version import VERSION
 
 Cell: TypeAlias = str | float | int | bool | None
-Style: TypeAlias = Literal["text", "count", "value", "lower", "upper", "level", "ratio", "percent", "change", "mark"]
+Style: TypeAlias = Literal[
+    "text", "count", "value", "lower", "upper", "level", "ratio", "percent", "change", "difference", "mark"
+]
 
 
 @dataclass(frozen=True)
 class Column:
     key: str
-    """Its name in CSV, which is that of the JSON key where there is one."""
+    """Its name in CSV, which is that of the JSON key where there is one. With none, it is only for reading."""
     title: str
     style: Style = "text"
     shown: bool = True
@@ -26,7 +28,7 @@ class Column:
 @dataclass(frozen=True)
 class Table:
     record: str
-    """What a row is. Tables with the same record have the same columns."""
+    """What a row is. With none, the table is only for reading."""
     title: str
     columns: Sequence[Column]
     rows: Sequence[Sequence[Cell]] | CutSetList
@@ -118,6 +120,7 @@ _STYLES: dict[str, Callable[[Any], str]] = {
     "lower": lambda value: _outward(value, "ROUND_FLOOR"),
     "upper": lambda value: _outward(value, "ROUND_CEILING"),
     "level": "{:.4g}".format,
+    "difference": "{:+.3e}".format,
     "ratio": _ratio,
     "percent": _percent,
     "change": lambda value: f"{value:+.2%}" if 5e-5 <= abs(value) < 100 else f"{value * 100:+.1e}%" if value else "0",

@@ -31,6 +31,21 @@ def write(report: Report, file: PathLike | BinaryIO, format: str | None = None) 
         stream.writelines(chunks)
 
 
+def write_samples(report: Report, file: PathLike) -> None:
+    """Write the samples of an uncertainty analysis as CSV: a row for each trial, and a column for each result."""
+    from pratree.report.delimited import field
+
+    columns = [result.uncertainty.samples for result in report if result.uncertainty]
+    if not columns:
+        raise PratreeError("this report has no samples; they come from uncertainty")
+    format_for(file, "csv", report.inputs)
+    with replacing(file) as stream:
+        stream.write(",".join(["trial", *(field(result.name) for result in report)]).encode(errors="replace") + b"\n")
+        for start in range(0, len(columns[0]), step := 1 + 100_000 // len(columns)):
+            rows = zip(range(start + 1, start + step + 1), *(each[start : start + step].tolist() for each in columns))
+            stream.write("".join([",".join(map(str, row)) + "\n" for row in rows]).encode())
+
+
 def format_for(file: PathLike | None, format: str | None, inputs: Iterable[Source] = ()) -> str:
     """Also refuses a path where a report would take the place of a model."""
     suffix = Path(file or "").suffix.lower()

@@ -44,7 +44,9 @@ class Factors:
         self._sharp = np.asarray((self.own == 0).any(axis=1))
         self._inside = np.asarray(self.loads.any(axis=2))
 
-    def rule(self, lowest: float, highest: float, slope: float, shifts: tuple[float, ...] = (0.0,)) -> "Rule | None":
+    def rule(
+        self, lowest: float, highest: float, slope: float, shifts: tuple[float, ...] = (0.0,), coarse: bool = False
+    ) -> "Rule | None":
         """Quadrature for ground motions in this range, under a hazard this steep; None if there is none.
 
         `shifts` are the amounts by which the centres may be raised.
@@ -62,8 +64,10 @@ class Factors:
                 up = max(slope * load.max(), (pull * (centres + max(shifts) - highest)).max())
                 down = (pull * (lowest - centres)).max()
                 step = _STEP / math.sqrt(1 + ((loads[smooth] / self.own[smooth]) ** 2).sum(axis=0).max())
-                step *= 2 if sharp.any() else 1
-                below, above = (math.ceil((_RANGE + np.clip(each, 0, _FARTHEST)) / step) for each in (down, up))
+                step *= (2 if sharp.any() else 1) * (1.4 if coarse else 1)
+                below, above = (
+                    math.ceil((_RANGE - 1.6 * coarse + np.clip(each, 0, _FARTHEST)) / step) for each in (down, up)
+                )
                 grid = np.arange(-below, above + 1) * step
             kinds = np.unique(np.hstack([self.centres[sharp], loads[sharp]]), axis=0)
             centres, load = np.split(kinds, 2, axis=1)

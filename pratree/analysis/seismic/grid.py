@@ -14,6 +14,7 @@ from pratree.model.hazard import Hazard
 ROUND_LEVELS = np.array([float(f"{each}e{power}") for power in range(-3, 3) for each in (1, 1.5, 2, 3, 5, 7)])
 
 _POINTS = 13
+_COARSE_POINTS = 4
 _TOLERANCE = 2e-8  # of one panel, as a share of the whole; the estimate is that of a rule of half the degree
 _NARROWEST = 1e-10
 _MOST_PANELS = 20_000
@@ -94,9 +95,10 @@ def refined(
     return panels[order], found[0][:, order].reshape(len(found[0]), len(panels) * _POINTS)
 
 
-def integral_grid(hazard: Hazard, panels: Array) -> Grid:
-    places = nodes_of(panels)
-    widths = np.outer(panels[:, 1] - panels[:, 0], _WEIGHTS).reshape(-1, 1)
+def integral_grid(hazard: Hazard, panels: Array, coarse: bool = False) -> Grid:
+    nodes, weights = legendre.leggauss(_COARSE_POINTS)
+    places = (panels[:, :1] + np.diff(panels) * (nodes + 1) / 2).ravel() if coarse else nodes_of(panels)
+    widths = (np.diff(panels) * (weights / 2 if coarse else _WEIGHTS)).reshape(-1, 1)
     ends = [curve.knots[-1] for _, curve in hazard.branches]
     return _with_tails(hazard, places, hazard.density(places) * widths, ends)
 

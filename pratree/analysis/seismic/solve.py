@@ -23,13 +23,13 @@ _ESTIMATE = "quasi-monte-carlo"
 
 
 class SeismicSolver(Solver):
-    def __init__(self, job: Job, request: Request, advance: Callable[[float], None]) -> None:
+    def __init__(self, job: Job, request: Request, advance: Callable[[float], None], exact: Exact | None) -> None:
         self.convolution = Convolution(job, request)
         self.summed_by = self.convolution.hazard.summed_by if self.convolution.hazard else None
         self.curves: Curves | None = None
         self.integral: Curves | None = None
         self.respond: Respond | None = None
-        super().__init__(job, request, advance)
+        super().__init__(job, request, advance, exact)
 
     @cached_property
     def conditions(self) -> Conditions:
@@ -66,7 +66,8 @@ class SeismicSolver(Solver):
         integrals = self.integral.totals() if self.integral else None
         numerical = self.summed_by or (_ESTIMATE if curves.replicates is not None else "exact")
         for share, (seismic, warnings) in zip(
-            shares.values(), summaries(self.convolution, curves, integrals, self.respond)
+            shares.values(),
+            summaries(self.convolution, curves, integrals, None if self.request.brief else self.respond),
         ):
             share.seismic, share.notes = seismic, [*share.notes, *warnings]
             if known:

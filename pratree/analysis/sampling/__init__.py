@@ -1,0 +1,1 @@
+"""Uncertainty by sampling."""

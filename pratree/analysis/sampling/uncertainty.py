@@ -1,0 +1,142 @@
+"""The uncertainty analysis: sharing out the trials, and putting them together."""
+
+import math
+from collections import Counter, defaultdict
+from dataclasses import replace
+from typing import Unpack
+
+import numpy as np
+
+from pratree.analysis.options import UncertaintyOptions, make_request, whole_number
+from pratree.analysis.results import Report
+from pratree.analysis.sampling import statistics
+from pratree.analysis.sampling.batch import Draws, owner_of
+from pratree.analysis.sampling.trials import GRAIN, Trials, run_trials
+from pratree.analysis.study import Models, Study
+from pratree.analysis.workers import crew_for
+from pratree.errors import PratreeError, listed, warning
+from pratree.logic.job import Job, Target
+from pratree.model import limits
+
+_METHODS = ("latin-hypercube", "monte-carlo")
+_RANKED_TRIALS = (200, 2000)
+_RANKED_CELLS = 30_000_000
+_WORTH_A_PROCESS = 5e6  # nodes of logic times trials
+
+
+def uncertainty(model: Models, **options: Unpack[UncertaintyOptions]) -> Report:
+    """Each result's point value, and its distribution by sampling on the exact diagram."""
+    request = make_request(
+        options, UncertaintyOptions.__annotations__, importance=bool(options.get("importance")), engine="bdd"
+    )
+    if (method := options.get("sampling", _METHODS[0])) not in _METHODS:
+        raise PratreeError(f"sampling must be {listed(_METHODS, 'or')}, not {method}")
+    samples = whole_number("samples", options.get("samples", 10_000), 2, limits.SAMPLES)
+    draws = Draws(samples, whole_number("seed", options.get("seed", 0), 0, 2**64), method == _METHODS[0])
+    with crew_for(options) as crew:
+        study = Study(model, request)
+        if (kept := samples * sum(len(job.targets) for _, job in study.jobs)) > limits.SAMPLED_VALUES:
+            raise PratreeError(
+                f"that makes {kept:,} sampled values, and the limit is {limits.SAMPLED_VALUES:,}; "
+                f"take fewer samples, or name results with --top"
+            )
+        ranked = frozenset(
+            heading.name
+            for plan in study.plans.values()
+            for heading in plan.headings
+            if request.importance and (request.top or heading.kind != "sequence")
+        )
+        cells = sum(len(job.chances) for _, job in study.jobs for target in job.targets if target.name in ranked)
+        count = min(samples, int(np.clip(_RANKED_CELLS // (cells + 1), *_RANKED_TRIALS)))
+        small = sum(study.sizes) * samples < _WORTH_A_PROCESS
+        parts = 1 if (small and not crew.cluster) or crew.count == 1 else crew.count * (4 if crew.cluster else 1)
+        owners, tasks, sizes = [], [], []
+        for index, ((_, job), size) in enumerate(zip(study.jobs, study.sizes)):
+            step = GRAIN * math.ceil(samples / GRAIN / math.ceil(parts * size / sum(study.sizes)))
+            for start in range(0, samples, step):
+                owners.append(index)
+                tasks.append((job, request, draws, span := range(start, min(start + step, samples)), (ranked, count)))
+                sizes.append(size * len(span))
+        done = list(zip(owners, (task[3] for task in tasks), crew.run(run_trials, tasks, sizes, small)))
+    settings = dict.fromkeys(("engine", "sort", "factor", "capacity_factor")) | {
+        "sampling": method,
+        "samples": samples,
+        "seed": draws.seed,
+    }
+    return _report(study, draws, done, ranked, settings | {"ranking_samples": count if ranked else None})
+
+
+def _report(
+    study: Study,
+    draws: Draws,
+    done: list[tuple[int, range, Trials]],
+    ranked: frozenset[str],
+    settings: dict[str, object],
+) -> Report:
+    points = study.results(trials.shares for _, _, trials in done if trials.shares is not None)
+    row_of = {result.name: row for row, result in enumerate(points)}
+    values = np.zeros((len(points), draws.samples))
+    by_job: defaultdict[int, list[Trials]] = defaultdict(list)
+    for index, span, trials in done:
+        prefix, job = study.jobs[index]
+        for target, own in zip(job.targets, trials.values):
+            values[row_of[prefix + target.name], span.start : span.stop] += own
+        trials.values = np.zeros(0)
+        by_job[index].append(trials)
+    sources, notes = ([set[str]() for _ in points] for _ in range(2))
+    capped = [Counter[str]() for _ in points]
+    ranks = defaultdict(list)
+    labels = {
+        name: each.label for model in study.models.values() for name, each in model.definitions.items() if each.label
+    }
+    for index, runs in by_job.items():
+        prefix, job = study.jobs[index]
+        used, caps = (
+            set[str]().union(*(each.sources for each in runs)),
+            sum((each.capped for each in runs), Counter[str]()),
+        )
+        events = {chance.name for chance in job.chances}
+        for target in job.targets if used else ():
+            row, names = row_of[prefix + target.name], _names_under(job, target)
+            sources[row] |= {each for each in used if each in names or each.rpartition(" (")[0] in names}
+            capped[row] |= Counter({name: count for name, count in caps.items() if name in names or name not in events})
+            notes[row].update(*(each.notes for each in runs))
+        for name, part in runs[0].ranks.items():
+            ranks[row_of[prefix + name]].append(part)
+    results = []
+    for row, (point, drivers) in enumerate(zip(points, statistics.drivers(values, sources, labels, draws))):
+        if not np.isfinite(values[row]).all():
+            raise PratreeError(
+                f"in some samples {point.name} has no limit; say where its hazard starts, as in from=0.05 g"
+            )
+        said = [*point.warnings, *sorted(notes[row])]
+        said += [
+            f"{name} left its range, and was capped, in {count:,} of {draws.samples:,} samples"
+            for name, count in sorted(capped[row].items())
+        ]
+        ranking = (
+            statistics.ranking(values[row], ranks[row], point.importance or (), study.request) if row in ranks else None
+        )
+        found = statistics.described(values[row], dict(sorted(capped[row].items())), drivers, ranking)
+        results.append(
+            replace(
+                point, uncertainty=found, warnings=tuple(said), importance=point.importance if row in ranks else None
+            )
+        )
+    report = study.report("uncertainty", results, **settings)
+    idle = [] if any(sources) else [warning("no result depends on a distribution, so every sample is the point value")]
+    return replace(report, warnings=(*report.warnings, *idle))
+
+
+def _names_under(job: Job, target: Target) -> set[str]:
+    chances = [job.chances[each] for each in job.circuit.support(job.outcomes[index].root for index in target.outcomes)]
+    owners = [
+        each
+        for each in (job.initiator, *job.correlations, *job.parameters.values())
+        if each and each.kind != "parameter"
+    ]
+    names = job.names_under(
+        [*(x for each in chances for x in (each.expression, each.common_cause)), *(each.expression for each in owners)]
+    )
+    names |= {name for each in chances for name in (each.name, owner_of(each), f"{owner_of(each)} (factors)")}
+    return names | {each.name for each in owners}

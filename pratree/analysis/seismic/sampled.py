@@ -1,0 +1,87 @@
+"""Convolution for a batch of trials, each with its own hazard curve and median capacities.
+
+The rules are coarser than for a point value: good to about a thousandth, which sampling does not reach.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from pratree.analysis.conditions import pieces, scales_of, settled
+from pratree.analysis.options import Request
+from pratree.analysis.seismic.convolution import Convolution
+from pratree.analysis.seismic.factors import Rule
+from pratree.analysis.seismic.grid import Grid, first_panels, integral_grid, summed_grid
+from pratree.analysis.seismic.shaking import Numbers, Respond, Shaking
+from pratree.kernel.arrays import Array
+from pratree.logic.job import Job
+from pratree.model.evaluate import Evaluator
+from pratree.model.hazard import Hazard, HazardReader
+from pratree.model.syntax import Call
+
+_MOST_NODES = 512
+_NARROWEST = 0.02
+
+
+class SampledQuake:
+    def __init__(self, job: Job, request: Request) -> None:
+        self.job, self.point = job, Convolution(job, request)
+        rule = self.point.rule()
+        self.breadth = 8 * min(rule.size if rule else _MOST_NODES, _MOST_NODES)
+        """Columns to allow for each trial."""
+
+    def totals(
+        self, numbers: Numbers, respond: Respond, evaluator: Evaluator, uniform: Callable[[str], Array], notes: set[str]
+    ) -> Array:
+        """By row and trial."""
+        job, shaking = self.job, Shaking(self.job, numbers)
+        if job.hazard and self.point.hazard:
+            hazard = HazardReader(evaluator, job.dimensions, uniform, self.point.strongest).hazard(job.hazard)
+            slope = min(max(curve.slopes().max() for _, curve in hazard.branches), 12)
+            grid = summed_grid(hazard) if hazard.summed_by else self._grid(hazard, shaking, slope)
+            rule = shaking.factors.rule(hazard.start, hazard.end, slope, coarse=True)
+        else:
+            grid = self.point.grid()
+            rule = shaking.factors.rule(grid.places[0], grid.places[0], 0.0, coarse=True)
+        if rule is None or rule.size > _MOST_NODES:
+            rule = Rule([], shaking.factors.points(_MOST_NODES))
+            notes.add(
+                f"each trial averages over the shared random factors at {_MOST_NODES} points, which is an approximation"
+            )
+        notes.update(self._doubts())
+        scales = scales_of(grid.weights, None if grid.bottom is None else grid.bottom[:, None])
+        sums = sum(
+            (shaking.conditional(respond, grid.places[piece], rule)[..., None] * scales[piece]).sum(axis=1)
+            for piece in pieces(len(grid.places), len(job.chances) * numbers.trials)
+        )
+        return settled(np.asarray(sums))
+
+    def _grid(self, hazard: Hazard, shaking: Shaking, slope: float) -> Grid:
+        panels = first_panels(hazard, self.point.panels[:, 0])
+        counts = np.ones(len(panels))
+        for capacity in shaking.capacities.values():  # a median may have been drawn anywhere in its range
+            spread = np.max(capacity.spread)
+            low, high = np.min(capacity.centre) - (4 + slope * spread) * spread, np.max(capacity.centre) + 4 * spread
+            near = (panels[:, 1] >= low) & (panels[:, 0] <= high)
+            width = max(2 * float(np.min(capacity.spread)), _NARROWEST)
+            counts[near] = np.maximum(counts[near], np.ceil(np.diff(panels[near])[:, 0] / width))
+        edges = np.concatenate(
+            [*(np.linspace(a, b, int(n) + 1)[:-1] for (a, b), n in zip(panels, counts)), [hazard.end]]
+        )
+        return integral_grid(hazard, np.stack([edges[:-1], edges[1:]], axis=1), coarse=True)
+
+    def _doubts(self) -> list[str]:
+        """Why the mean may not be the point value."""
+        found = [
+            f"{name} is sampled from its fractiles, whose mean need not be its mean curve"
+            for name, each in self.job.parameters.items()
+            if self.point.hazard and isinstance(each.expression, Call) and "fractiles" in dict(each.expression.keywords)
+        ]
+        for name in self.point.shaking.factors.names:
+            parts = [each.shared[name] for each in self.point.shaking.capacities.values() if name in each.shared]
+            if np.ptp([math.atan2(*each) for each in parts]) > 1e-6:
+                found.append(
+                    f"the members of {name} split beta differently, so in sampling they are less correlated than rho"
+                )
+        return found

@@ -1,0 +1,1 @@
+"""Several versions of a model side by side: sweeps and comparisons."""

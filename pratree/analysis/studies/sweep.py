@@ -1,0 +1,191 @@
+"""Results over many scenarios. Those that differ only in numbers share one compiled logic."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Unpack
+
+import numpy as np
+
+from pratree.analysis.options import Request, SweepOptions, make_request, whole_number
+from pratree.analysis.results import Report, Result, SweepPoint
+from pratree.analysis.studies.shifts import places, shifts
+from pratree.analysis.studies.variants import Variants, solve_variants
+from pratree.analysis.study import Study, make_report
+from pratree.analysis.workers import Crew, Progress, crew_for, unheard
+from pratree.errors import ModelError, PratreeError, Problem, warning
+from pratree.formats.files import Reading
+from pratree.formats.scenarios import Scenarios, from_table, from_values
+from pratree.logic.plan import Heading
+from pratree.model import limits
+from pratree.model.model import Model, changed, settings_of
+from pratree.model.patch import Patcher, patch_for
+from pratree.model.syntax import Setting
+
+_BASE = "base"
+_WORTH_A_PROCESS = 20_000  # nodes of logic times scenarios
+_GRAIN = 64
+
+
+@dataclass(frozen=True)
+class _Group:
+    """Scenarios with one logic."""
+
+    logical: tuple[Setting, ...]
+    numeric: dict[str, tuple[Setting, ...]]
+
+
+@dataclass
+class _Found:
+    heading: Heading
+    value: float = 0.0
+    method: str = "exact"
+    ranks: dict[str, tuple[int, float]] | None = None
+
+
+def sweep(model: Model, **options: Unpack[SweepOptions]) -> Report:
+    """Each result in every scenario, beside its value in the model as it is."""
+    request = make_request(options, SweepOptions.__annotations__, engine="bdd")
+    reading = Reading()
+    scenarios, patcher = _scenarios(model, options, reading), Patcher(model)
+    groups: dict[tuple[Setting, ...], _Group] = {(): _Group((), {_BASE: ()})}
+    for name, settings in scenarios:
+        with _naming(name):
+            logical, numeric = patcher.sort(settings)
+        groups.setdefault(logical, _Group(logical, {})).numeric[name] = numeric
+    ranks, every = options.get("ranks", True), list(groups.values())
+    with crew_for(options) as crew:
+        if len(every) <= 2 * crew.count:
+            found = _solve(model, request, every, ranks, crew)
+        else:  # planning is much of the work, so that goes to the workers too
+            count = min(len(every), 4 * crew.count)
+            tasks = [(model, request, every[start::count], ranks) for start in range(count)]
+            small = len(every) * len(model.definitions) < _WORTH_A_PROCESS / 10
+            found = {
+                name: own
+                for part in crew.run(_solve_here, tasks, [len(x[2]) for x in tasks], small)
+                for name, own in part.items()
+            }
+    names = [name for name, _ in scenarios]
+    results = [_result(base, {name: found[name].get(key) for name in names}) for key, base in found[_BASE].items()]
+    problems = [*model.warnings, *reading.problems]
+    if all(point.value == result.value for result in results for point in result.sweep or ()):
+        problems.append(warning("no scenario changes any of these results"))
+    shown = {"top": list(request.top), "hazard": request.hazard, "at": request.at, "scenarios": len(names)}
+    return make_report("sweep", [replace(model, sources=(*model.sources, *reading.sources))], results, shown, problems)
+
+
+def _scenarios(model: Model, options: SweepOptions, reading: Reading) -> Scenarios:
+    if not isinstance(model, Model):
+        raise TypeError(f"a Model is needed, not {type(model).__name__}; get one from pratree.load")
+    vary, cases = options.get("vary") or {}, options.get("cases") or ()
+    if options.keys() & {"steps", "log"} and not any(isinstance(each, str) and ".." in each for each in vary.values()):
+        raise PratreeError("steps and log are for a range, such as 1 h..48 h")
+    found = from_values(
+        vary, whole_number("steps", options.get("steps", 5), 2, limits.SCENARIOS), options.get("log", False)
+    )
+    cases = [cases] if isinstance(cases, str) else list(cases)
+    if cases == ["all"] and "all" not in model.definitions:
+        cases = [case.name for case in model.of_kind("case")]
+    found += [(name, settings_of(model, [name])) for name in cases]
+    if (table := options.get("scenarios")) is not None:
+        found += from_table(model, Path(table), reading)
+    if not found:
+        raise PratreeError("a sweep needs something to go over: --vary, --cases or --scenarios")
+    for name, count in Counter([_BASE, *(name for name, _ in found)]).items():
+        if count > 1:
+            raise PratreeError(f"two scenarios are called {name}{', which is the model as it is' * (name == _BASE)}")
+    return found
+
+
+@contextmanager
+def _naming(scenario: str) -> Iterator[None]:
+    try:
+        yield
+    except ModelError as error:
+        start = "" if scenario == _BASE else f"in the scenario {scenario}, "
+        raise ModelError(Problem(start + each.message, each.location) for each in error.problems) from None
+
+
+def _solve_here(
+    model: Model, request: Request, groups: Sequence[_Group], ranks: bool, advance: Progress = unheard
+) -> dict[str, dict[str, _Found]]:
+    found: dict[str, dict[str, _Found]] = {}
+    for done, group in enumerate(groups, 1):
+        found |= _solve(model, request, [group], ranks, Crew(1))
+        advance(done / len(groups))
+    return found
+
+
+def _solve(
+    model: Model, request: Request, groups: Sequence[_Group], ranks: bool, crew: Crew
+) -> dict[str, dict[str, _Found]]:
+    """By scenario and result."""
+    found, tasks, sizes, owners = {}, [], [], []
+    for group in groups:
+        names, patches = list(group.numeric), []
+        with _naming(names[0]):
+            study = Study(own := changed(model, (), group.logical), request)
+        headings = study.plans[""].headings
+        ranked = frozenset(each.name for each in headings if ranks and (request.top or each.kind != "sequence"))
+        for name, settings in group.numeric.items():
+            with _naming(name):
+                patches.append(patch_for(own, settings))
+            found[name] = {heading.name: _Found(heading) for heading in headings}
+        for (_, job), size in zip(study.jobs, study.sizes):
+            parts = math.ceil(crew.count * size / sum(study.sizes) / len(groups))
+            step = max(math.ceil(len(names) / parts), 1 if job.is_seismic else _GRAIN)
+            for start in range(0, len(names), step):
+                tasks.append((job, request, patches[start : start + step], ranked))
+                owners.append(names[start : start + step])
+                sizes.append(size * len(owners[-1]))
+    _gather(found, owners, crew.run(solve_variants, tasks, sizes, sum(sizes) < _WORTH_A_PROCESS))
+    return found
+
+
+def _gather(found: dict[str, dict[str, _Found]], owners: list[list[str]], solved: list[Variants]) -> None:
+    columns = defaultdict(list)
+    for names, variants in zip(owners, solved):
+        for column, name in enumerate(names):
+            columns[name].append((variants, column))
+    for name, own in columns.items():
+        decreases: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        for variants, column in own:
+            for target, values in variants.values.items():
+                found[name][target].value += float(values[column])
+                if variants.methods[column] != "exact":
+                    found[name][target].method = variants.methods[column]
+            for target, (events, table) in variants.decreases.items():
+                decreases[target].update(dict(zip(events, np.asarray(table[:, column]).tolist())))
+        for target, falls in decreases.items():
+            result = found[name][target]
+            result.ranks = places({event: fall / result.value for event, fall in falls.items()} if result.value else {})
+
+
+def _result(base: _Found, others: dict[str, _Found | None]) -> Result:
+    def unit(found: _Found) -> str:
+        return "per_year" if found.heading.per_year else "probability"
+
+    def point(name: str, found: _Found | None) -> SweepPoint:
+        if found is None:  # the scenario's logic uses this gate, so it is no default result there
+            raise PratreeError(
+                f"in the scenario {name}, {base.heading.name} is no longer a top; name the results with --top"
+            )
+        alike = unit(found) == unit(base)
+        change, ratio = (
+            found.value - base.value if alike else None,
+            found.value / base.value if alike and base.value else None,
+        )
+        moved = shifts(base.ranks, found.ranks) if base.ranks is not None and found.ranks is not None else ()
+        return SweepPoint(name, found.value, unit(found), found.method, change, ratio, moved)
+
+    heading, exact = base.heading, base.value if base.method == "exact" else None
+    return Result(
+        *(heading.name, heading.kind, heading.label, base.value, unit(base), base.method),
+        (0.0, math.inf) if exact is None else (exact, exact),
+        *(exact, heading.initiator, heading.end_state),
+        sweep=tuple(point(*each) for each in others.items()),
+    )

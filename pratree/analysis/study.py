@@ -1,0 +1,127 @@
+"""What every analysis does: plan the jobs, have them solved, and merge their shares into a report."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+from pratree import kernel
+from pratree.analysis.merge import merge
+from pratree.analysis.options import (
+    Request,
+    spoken_size,
+)
+from pratree.analysis.results import Report, Result
+from pratree.analysis.solve import Share, solve
+from pratree.analysis.workers import crew_for
+from pratree.errors import Problem, warning
+from pratree.formats.load import uncollected
+from pratree.formats.pra_writer import written
+from pratree.logic.job import Job
+from pratree.logic.plan import Plan, make_plan, unused_rules
+from pratree.logic.quake import Quake
+from pratree.model.model import Model
+
+Models: TypeAlias = Model | Mapping[str, Model]
+"""One model, or several by name. Then each result's name starts with its model's and a colon."""
+
+_WORTH_A_PROCESS = 2000  # nodes of logic
+_SEISMIC_SIZE = 150
+
+
+class Study:
+    def __init__(self, model: Models, request: Request) -> None:
+        self.models, self.request = by_prefix(model), request
+        with uncollected():
+            self.plans = {prefix: plan_for(each, request) for prefix, each in self.models.items()}
+        owned = [(prefix, job) for prefix, plan in self.plans.items() for job in plan.jobs]
+        self.jobs: list[tuple[str, Job]] = sorted(owned, key=lambda pair: pair[1].title)
+        """Each with its model's prefix."""
+        self.sizes = [len(job.circuit) + _SEISMIC_SIZE * job.is_seismic for _, job in self.jobs]
+        self.is_small = sum(self.sizes) < _WORTH_A_PROCESS
+
+    def results(self, solved: Iterable[Mapping[str, Share]]) -> list[Result]:
+        """From each job's shares."""
+        shares: defaultdict[tuple[str, str], list[Share]] = defaultdict(list)
+        for (prefix, _), found in zip(self.jobs, solved):
+            for target, share in found.items():
+                shares[prefix, target].append(share)
+        with uncollected():
+            return [
+                merge(replace(heading, name=prefix + heading.name), shares[prefix, heading.name], self.request)
+                for prefix, plan in self.plans.items()
+                for heading in plan.headings
+            ]
+
+    def report(self, name: str, results: Sequence[Result], **settings: Any) -> Report:
+        request, models = self.request, self.models
+        problems = [problem for each in models.values() for problem in each.warnings]
+        for prefix, plan in self.plans.items() if not (request.top or request.hazard or request.at is not None) else ():
+            problems += unused_rules(models[prefix], plan.rules)
+        settings = _settings(request, results) | settings
+        return make_report(name, models.values(), results, settings, problems + _idle_options(request, results))
+
+
+def analyse(name: str, model: Models, options: Mapping[str, Any], request: Request) -> Report:
+    with crew_for(options) as crew:
+        study = Study(model, request)
+        solved = crew.run(solve, [(job, request) for _, job in study.jobs], study.sizes, study.is_small)
+    return study.report(name, study.results(solved))
+
+
+def plan_for(model: Model, request: Request) -> Plan:
+    by = request.by if request.importance else None
+    return make_plan(model, request.top, by, Quake(request.hazard, request.at), request.components)
+
+
+def by_prefix(model: Models) -> dict[str, Model]:
+    if isinstance(model, Model):
+        return {"": model}
+    if not isinstance(model, Mapping):
+        raise TypeError(f"a Model is needed, not {type(model).__name__}; get one from pratree.load")
+    return {f"{name}:": each for name, each in model.items()}
+
+
+def make_report(
+    name: str, models: Iterable[Model], results: Iterable[Result], settings: dict[str, Any], problems: list[Problem]
+) -> Report:
+    models = list(models)
+    changes = {
+        "case": list(dict.fromkeys(case for model in models for case in model.cases)),
+        "set": {setting.name: written(setting.value) for model in models for setting in model.changes},
+    }
+    if kernel.WHY_INTERPRETED:
+        problems = [
+            warning(f"the kernel runs interpreted, about 100 times slower: {kernel.WHY_INTERPRETED}"),
+            *problems,
+        ]
+    sources = {source.name: source for model in models for source in model.sources if source.sha256}
+    shown = {key: value for key, value in (changes | settings).items() if value not in (None, [], {})}
+    return Report(name, tuple(results), tuple(sources.values()), shown, tuple(problems))
+
+
+def _settings(request: Request, results: Sequence[Result]) -> dict[str, Any]:
+    settings: dict[str, Any] = {"top": list(request.top), "hazard": request.hazard, "at": request.at}
+    settings |= {"engine": request.engine, "method": request.method}
+    settings |= {"cutoff": request.cutoff, "max_order": request.max_order, "memory": spoken_size(request.memory)}
+    if request.cutsets:
+        settings["limit"] = "all" if request.limit is None else request.limit
+    if request.importance:
+        settings |= {key: getattr(request, key) for key in ("sort", "factor", "fv_threshold", "rif_threshold")}
+        settings["by"] = list(request.by)
+        settings["capacity_factor"] = request.capacity_factor if any(each.seismic for each in results) else None
+    return settings
+
+
+def _idle_options(request: Request, results: Sequence[Result]) -> list[Problem]:
+    if (request.hazard or request.at is not None) and not any(result.seismic for result in results):
+        return [
+            warning(
+                f"no result depends on the ground motion, so {'hazard' if request.hazard else 'at'} changed nothing"
+            )
+        ]
+    if request.cutsets or (request.cutoff, request.max_order) == (None, None):
+        return []
+    if any(result.method in ("mcub", "rare-event") for result in results):
+        return []
+    return [warning("the values are exact and need no cut sets, so the cut-off and the order limit changed nothing")]

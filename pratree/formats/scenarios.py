@@ -1,0 +1,96 @@
+"""The scenarios of a sweep: from lists and ranges of values, or from a table with one scenario a row."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+
+from pratree.errors import Location, ModelError, PratreeError, Problem, Source, refusal, suggestion
+from pratree.formats.files import Reading
+from pratree.formats.inline import inlined
+from pratree.formats.pra import read_value
+from pratree.formats.pra_writer import written
+from pratree.formats.tables import key_of, read_table
+from pratree.model import limits
+from pratree.model.model import Model, settings_of
+from pratree.model.syntax import Expression, Number, Setting, parts
+from pratree.model.units import UNITS
+
+Scenarios: TypeAlias = list[tuple[str, tuple[Setting, ...]]]
+_TITLES = ("scenario", "name", "id")
+
+
+def from_values(vary: Mapping[str, str | Iterable[str | float | bool]], steps: int, log: bool) -> Scenarios:
+    """Every combination."""
+    columns = [
+        [Setting(name, value, Location(Source(f"vary {name}"))) for value in _values(f"vary {name}", given, steps, log)]
+        for name, given in vary.items()
+    ]
+    if (count := math.prod(map(len, columns))) > limits.SCENARIOS:
+        raise PratreeError(f"that makes {count:,} scenarios, and the limit is {limits.SCENARIOS:,}")
+    return [(", ".join(f"{x.name}={written(x.value)}" for x in row), row) for row in itertools.product(*columns) if row]
+
+
+def _values(where: str, given: str | Iterable[str | float | bool], steps: int, log: bool) -> Iterable[Expression]:
+    if not isinstance(given, str):
+        return [read_value(each, where) for each in given]
+    if ".." not in given:
+        return parts(read_value(f"[{given}]", where))
+    first, last = (read_value(each, where) for each in given.split("..", 1))
+    if not isinstance(first, Number) or not isinstance(last, Number):
+        raise PratreeError(f"a range goes from one figure to another, as in 1 h..48 h, not {given}")
+    unit = first.unit or last.unit
+    if first.unit and last.unit and UNITS[first.unit][0] != UNITS[last.unit][0]:
+        raise PratreeError(f"the ends of {given} are in units that do not go together")
+    end = last.value * (UNITS[last.unit][1] / UNITS[first.unit][1] if first.unit and last.unit else 1)
+    if log and min(first.value, end) <= 0:
+        raise PratreeError(f"a logarithmic range must be positive, and {given} is not")
+    spaced = (np.geomspace if log else np.linspace)(first.value, end, steps)
+    return [Number(float(f"{value:.10g}"), unit, first.location) for value in spaced]
+
+
+def from_table(model: Model, path: Path, reading: Reading) -> Scenarios:
+    """The first column names the scenario. The others are `case`, `label` or names; an empty cell changes nothing."""
+    table = read_table(reading, path, None)
+    start = next((at for at, row in enumerate(table.rows) if key_of(row[0]) in _TITLES and row[1]), None)
+    if start is None or not table.rows[start + 1 :]:
+        raise refusal(
+            "the first column must be headed scenario, with one row under it for each", table.rows[0].location
+        )
+    header = table.rows[start]
+    folded = {name.casefold(): name for name in model.definitions}
+    names: dict[int, str] = {}
+    for at, cell in enumerate(header.cells[1:], 1):
+        name = cell.strip("`")
+        if name not in model.definitions and key_of(name) in ("case", "label", "description"):
+            continue
+        if name not in model.definitions and sum(x.casefold() == name.casefold() for x in model.definitions) == 1:
+            name = folded[name.casefold()]
+        if name not in model.definitions or name in names.values():
+            cause = (
+                "has two columns" if name in names.values() else f"is not defined{suggestion(name, model.definitions)}"
+            )
+            raise refusal(f"{name or f'column {at + 1}'} {cause}", header.location)
+        names[at] = name
+    cases = [at for at, cell in enumerate(header.cells) if key_of(cell) == "case" and at not in names]
+    found: Scenarios = []
+    problems: list[Problem] = []
+    for row in table.rows[start + 1 :]:
+        try:
+            if not table.within(header, row)[0]:
+                raise refusal("this scenario has no name")
+            settings = settings_of(model, [row[at] for at in cases if row[at]])
+            own = [
+                Setting(name, inlined(table.value(row, at), path, reading), row.location)
+                for at, name in names.items()
+                if row[at]
+            ]
+            found.append((row[0], (*settings, *own)))
+        except ModelError as error:
+            problems += [Problem(each.message, row.location) for each in error.problems]
+    if problems:
+        raise ModelError(problems)
+    return found

@@ -1,0 +1,76 @@
+"""Changes to a model's numbers alone. They need no new logic, and only what they touch is checked again."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import networkx as nx
+
+from pratree.model.fragility import GROUND_MOTION, is_fragility
+from pratree.model.model import Model, build_model, check_settings
+from pratree.model.syntax import Boolean, Definition, Number, Setting, names_in
+from pratree.model.units import Dimension
+from pratree.model.vocabulary import references
+
+_NUMERIC = ("parameter", "mission_time", "period", "event", "house", "initiator", "ccf", "correlation", "end_state")
+
+
+@dataclass(frozen=True)
+class Patch:
+    definitions: Mapping[str, Definition]
+    """The changed ones, the numbers that use them, and all that those need."""
+    dimensions: Mapping[str, Dimension | None]
+
+
+class Patcher:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self._shaken = nx.ancestors(model.graph, GROUND_MOTION) | {GROUND_MOTION}
+        self._has_rules = bool(model.of_kind("exclude", "recovery"))
+        self._members = {name for group in model.of_kind("ccf") for name in names_in(group.expression)}
+
+    def sort(self, settings: Sequence[Setting]) -> tuple[tuple[Setting, ...], tuple[Setting, ...]]:
+        """The settings that change the logic, and the others as numbers."""
+        check_settings(self.model, settings)
+        last = sorted({setting.name: setting for setting in settings}.items())
+        logical = tuple(setting for _, setting in last if self._changes_logic(setting))
+        if any(not isinstance(setting.value, Boolean) for setting in logical):  # they may only be valid together
+            return tuple(setting for _, setting in last), ()
+        return logical, tuple(
+            replace(x, value=Number(float(x.value.value))) if isinstance(x.value, Boolean) else x
+            for _, x in last
+            if x not in logical
+        )
+
+    def _changes_logic(self, setting: Setting) -> bool:
+        name, value, old = setting.name, setting.value, self.model.definitions[setting.name]
+        if old.kind not in ("parameter", "mission_time", "period", "initiator", "event") or name in self.model.flags:
+            return True
+        if isinstance(value, Boolean) or (old.kind == "event" and value in (Number(0.0), Number(1.0))):
+            return self._has_rules or name in self._shaken or (isinstance(value, Boolean) and name in self._members)
+        shaken = any(used.name in self._shaken for used in references(value))
+        return shaken != (name in self._shaken) or is_fragility(value) != is_fragility(old.expression)
+
+
+def patch_for(model: Model, settings: Sequence[Setting]) -> Patch:
+    """Raises ModelError as a whole check would."""
+    known, graph = model.definitions, model.graph
+    changed = {each.name: replace(known[each.name], expression=each.value) for each in settings}
+    touched = _reach(changed, lambda name: (x for x in graph.pred[name] if known[x].kind in (*_NUMERIC, "hazard")))
+
+    def needs(name: str) -> Iterable[str]:
+        return (used.name for used in references(changed[name].expression)) if name in changed else graph.succ[name]
+
+    part = build_model(changed.get(name, known[name]) for name in sorted(_reach(touched, needs)))
+    if any(part.dimensions.get(name) != model.dimensions.get(name) for name in touched):
+        build_model((dict(known) | changed).values())  # an event tree may use it too
+    own = {name: each for name, each in part.definitions.items() if name in changed or each is known[name]}
+    return Patch(own, {name: part.dimensions.get(name) for name in own})
+
+
+def _reach(start: Iterable[str], step: Callable[[str], Iterable[str]]) -> set[str]:
+    found = set(start)
+    waiting = list(found)
+    while waiting:
+        waiting += (fresh := set(step(waiting.pop())) - found)
+        found |= fresh
+    return found
