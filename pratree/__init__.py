@@ -8,6 +8,7 @@ from pratree.version import VERSION as __version__
 if TYPE_CHECKING:
     from pratree import structural
     from pratree.analysis.analyses import cutsets, importance, quantify, run
+    from pratree.analysis.explain import explain
     from pratree.analysis.results import (
         CutSet,
         CutSets,
@@ -21,17 +22,21 @@ if TYPE_CHECKING:
     )
     from pratree.analysis.sampling.uncertainty import uncertainty
     from pratree.analysis.screening import screen
+    from pratree.analysis.studies.diff import diff
     from pratree.analysis.studies.sweep import sweep
     from pratree.errors import ModelError, PratreeError, Problem
     from pratree.formats.builder import ModelBuilder
+    from pratree.formats.fmt import fmt
     from pratree.formats.load import check, load, parse, vary
     from pratree.formats.save import save
     from pratree.model.model import Model
+    from pratree.report.drawing.draw import draw
     from pratree.report.output import render, write, write_samples
 
 # Each is imported when it is first used, so that a run pays only for what it needs.
 _HOMES = {
     "analysis.analyses": ("cutsets", "importance", "quantify", "run"),
+    "analysis.explain": ("explain",),
     "analysis.results": (
         "CutSet",
         "CutSets",
@@ -45,12 +50,15 @@ _HOMES = {
     ),
     "analysis.sampling.uncertainty": ("uncertainty",),
     "analysis.screening": ("screen",),
+    "analysis.studies.diff": ("diff",),
     "analysis.studies.sweep": ("sweep",),
     "errors": ("ModelError", "PratreeError", "Problem"),
     "formats.builder": ("ModelBuilder",),
+    "formats.fmt": ("fmt",),
     "formats.load": ("check", "load", "parse", "vary"),
     "formats.save": ("save",),
     "model.model": ("Model",),
+    "report.drawing.draw": ("draw",),
     "report.output": ("render", "write", "write_samples"),
 }
 
@@ -72,6 +80,10 @@ __all__ = [
     "__version__",
     "check",
     "cutsets",
+    "diff",
+    "draw",
+    "explain",
+    "fmt",
     "importance",
     "load",
     "parse",

@@ -54,6 +54,7 @@ def merge(heading: Heading, shares: Sequence[Share], request: Request) -> Result
         None if importance is None else _first_approximation(share.importance_method for share in shares),
         tuple(dict.fromkeys(_warnings(shares, value, exact, method, cut_sets, heading))),
         quakes[0] if len(quakes) == 1 else None,
+        safe=heading.safe,
     )
 
 

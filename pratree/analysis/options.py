@@ -70,6 +70,19 @@ class SweepOptions(CommonOptions, total=False):
     ranks: bool
 
 
+class DiffOptions(CommonOptions, total=False):
+    at: float | None
+    cutoff: float | None
+    max_order: int | None
+    limit: int | Literal["all"]
+    fail_above: float | str | None
+    causes: bool
+
+
+class ExplainOptions(ValueOptions, total=False):
+    limit: int | Literal["all"]
+
+
 class ScreenOptions(EngineOptions, total=False):
     period: float | None
     category_1: float
@@ -105,6 +118,8 @@ class Request:
     hazard: str | None = None
     at: float | None = None
     components: bool = False
+    containing: frozenset[str] | None = None
+    """If given, only the cut sets with one of these events are reported."""
     brief: bool = False
     """Whether a seismic result's fragility curve can be rough."""
     engine: Engine = "auto"

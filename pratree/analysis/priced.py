@@ -11,6 +11,7 @@ from pratree.analysis.conditions import Conditions
 from pratree.engine.listing import in_order
 from pratree.engine.sums import WEIGHT_OF_E, Sets, most_weight, weights_of
 from pratree.kernel.arrays import Array
+from pratree.kernel.sets import HEAVIEST
 
 _BANDS = 32
 
@@ -38,6 +39,12 @@ class Priced:
         lightest = self.sets.weight_range(weights_of(self.conditions.true[:, 0]))[0]
         return self._scale() * math.exp(-lightest / WEIGHT_OF_E)
 
+    def value_of(self, variables: list[int]) -> float | None:
+        """None if it is not one of the sets."""
+        if not self.sets.holds(variables):
+            return None
+        return float(self.conditions.true[variables].prod(axis=0) @ (self.conditions.weights * self.kept))
+
     def batches(self, size: int) -> Iterator[tuple[Array, Array]]:
         for rows, values in in_order(self.sets, self.conditions.true[:, 0], size):
             yield rows, values * self._scale()
@@ -56,6 +63,10 @@ class Collection:
 
     def above(self, cutoff: float | None) -> "Collection":
         return replace(self, parts=tuple(part.above(cutoff) for part in self.parts))
+
+    def containing(self, marks: Array) -> "Collection":
+        """The sets with a variable that is marked 1."""
+        return replace(self, parts=tuple(replace(x, sets=x.sets.within(marks, 0, HEAVIEST)) for x in self.parts))
 
     def by_order(self) -> Counter[int]:
         return sum((Counter(part.sets.count_by_size) for part in self.parts), Counter())

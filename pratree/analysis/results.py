@@ -6,6 +6,7 @@ from typing import Any
 
 from pratree.errors import Problem, Source, suggestion
 from pratree.kernel.arrays import Array
+from pratree.model.model import Model
 
 
 @dataclass(frozen=True, slots=True)
@@ -204,12 +205,90 @@ class Result:
     screening: Screening | None = None
     uncertainty: Uncertainty | None = None
     sweep: tuple[SweepPoint, ...] | None = None
+    safe: bool = False
+    """Whether this is, or ends in, an end state that is reached when every top succeeds."""
+
+    def _repr_html_(self) -> str:
+        from pratree.report.notebook import result_html
+
+        return result_html(self)
 
     def importance_of(self, name: str) -> Importance:
         rows = {row.name: row for row in self.importance or ()}
         if name not in rows:
             raise KeyError(f"{self.name} has no importance for {name}{suggestion(name, rows)}")
         return rows[name]
+
+
+@dataclass(frozen=True, slots=True)
+class Edit:
+    name: str
+    kind: str
+    status: str
+    detail: str
+    file: str | None
+    line: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class Cause:
+    edit: str | None
+    """None for what the edits only do together."""
+    change: float
+    share: float
+
+
+@dataclass(frozen=True, slots=True)
+class CutSetChange:
+    events: tuple[str, ...]
+    initiator: str | None
+    status: str
+    before: float | None
+    after: float | None
+    rank_before: int | None
+    rank_after: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    name: str
+    kind: str
+    label: str
+    status: str
+    unit: str
+    method: str
+    before: float | None
+    after: float | None
+    change: float | None
+    ratio: float | None
+    fails: bool = False
+    count_before: int | None = None
+    count_after: int | None = None
+    cut_sets: tuple[CutSetChange, ...] = ()
+    shifts: tuple[RankShift, ...] = ()
+    causes: tuple[Cause, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Mention:
+    name: str
+    kind: str
+    label: str
+    text: str
+    value: float | None
+    unit: str
+    file: str | None
+    line: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class Explanation:
+    name: str
+    definition: Mention
+    made_from: tuple[Mention, ...]
+    used_by: tuple[Mention, ...]
+    filtered: bool
+    """Whether the results' cut sets are only those that it is in."""
 
 
 @dataclass(frozen=True)
@@ -221,6 +300,12 @@ class Report:
     inputs: tuple[Source, ...] = field(default=(), compare=False)
     settings: Mapping[str, Any] = field(default_factory=dict)
     warnings: tuple[Problem, ...] = field(default=(), compare=False)
+
+    edits: tuple[Edit, ...] | None = None
+    changes: tuple[Change, ...] | None = None
+    explanation: Explanation | None = None
+    _models: Mapping[str, Model] = field(default_factory=dict, compare=False, repr=False)
+    """By the prefix of their results' names, for the diagrams."""
 
     def __getitem__(self, key: str | int) -> Result:
         if isinstance(key, int):
@@ -243,3 +328,14 @@ class Report:
         from pratree.report.output import render
 
         return render(self)
+
+    def _repr_html_(self) -> str:
+        from pratree.report.notebook import report_html
+
+        return report_html(self)
+
+    def to_pandas(self, table: str = "result") -> Any:
+        """One kind of row as a DataFrame: `result`, `cut_set`, `importance`, or any other record of the CSV."""
+        from pratree.report.notebook import frame
+
+        return frame(self, table)

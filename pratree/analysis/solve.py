@@ -6,6 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
 from pratree.analysis import cut_sets
 from pratree.analysis.conditions import Conditions, point_conditions
 from pratree.analysis.cut_set_list import Supply, supply
@@ -162,6 +164,10 @@ class Solver:
         if self.finder and (self.request.cutsets or not self.exact):
             whole = [part for outcome in outcomes for part in outcome.parts]
             collection = self.finder.of_parts(whole) if outcomes[1:] else self.collection(outcomes[0])
+            if (wanted := self.request.containing) is not None:
+                collection = collection.containing(
+                    np.array([each.name in wanted for each in self.job.chances], np.int64)
+                )
             share.cut_sets = self._summary(collection, outcomes)
         if self.request.importance:
             response: Response
@@ -213,7 +219,7 @@ class Solver:
         return CutSetShare(
             collection.by_order(),
             collection.value("rare-event"),
-            collection.value("mcub") if outcomes[1:] else outcome_mcub,
+            collection.value("mcub") if outcomes[1:] or request.containing else outcome_mcub,
             outcome_mcub,
             collection.truncated,
             self.engine,

@@ -59,7 +59,8 @@ class Study:
         for prefix, plan in self.plans.items() if not (request.top or request.hazard or request.at is not None) else ():
             problems += unused_rules(models[prefix], plan.rules)
         settings = _settings(request, results) | settings
-        return make_report(name, models.values(), results, settings, problems + _idle_options(request, results))
+        report = make_report(name, models.values(), results, settings, problems + _idle_options(request, results))
+        return replace(report, _models=models)
 
 
 def analyse(name: str, model: Models, options: Mapping[str, Any], request: Request) -> Report:

@@ -9,14 +9,17 @@ import typer
 
 import pratree
 from pratree.cli import BAD_INPUT
-from pratree.cli.console import analyse, assignments, expanded, warn
+from pratree.cli.console import analyse, assignments, expanded, load_models, load_pair, warn
 from pratree.cli.options import (
     AT,
+    COMPARING,
     CUT_SETS,
+    DRAWING,
     EACH,
     ENGINE,
     FILES,
     HAZARD,
+    LIMIT,
     OUTPUT,
     RANKING,
     RESOURCES,
@@ -26,6 +29,8 @@ from pratree.cli.options import (
     SETTINGS,
     THRESHOLDS,
     TOP,
+    TRUNCATING,
+    argument,
     option,
     taking,
 )
@@ -113,6 +118,59 @@ def screen(**options: Any) -> None:
     options["dose_limits"] = assignments(options.pop("dose_limit") or (), "--dose-limit")
     report = analyse(pratree.screen, options)
     raise typer.Exit(any(each.screening and each.screening.dose == "exceeds" for each in report))
+
+
+@app.command()
+@taking(FILES, COMPARING, SETTINGS, TOP, HAZARD, AT, TRUNCATING, LIMIT, RESOURCES, OUTPUT)
+def diff(**options: Any) -> None:
+    """What changed from an old file to a new one, or since a git revision, and what it did to the risk."""
+    causes = not options.pop("no_causes")
+    report = analyse(lambda pair, **more: pratree.diff(*pair, causes=causes, **more), options, load_pair)
+    raise typer.Exit(any(change.fails for change in report.changes))
+
+
+@app.command()
+@taking(
+    [argument("name", str, "NAME", "Any name of the model, or a sequence.")],
+    FILES,
+    SETTINGS,
+    TOP,
+    HAZARD,
+    AT,
+    ENGINE,
+    LIMIT,
+    RESOURCES,
+    OUTPUT,
+)
+def explain(**options: Any) -> None:
+    """Where a name is defined, how its value comes about, what uses it, and its leading cut sets."""
+    if Path(options["name"]).is_file() and not options["files"][-1].exists():  # the name was given last
+        options["name"], options["files"] = str(options["files"][-1]), [Path(options["name"]), *options["files"][:-1]]
+    analyse(pratree.explain, options)
+
+
+@app.command()
+@taking(FILES, SETTINGS, DRAWING)
+def draw(**options: Any) -> None:
+    """Draw fault trees and event trees."""
+    model, file = load_models(options), options.pop("output")
+    assert isinstance(model, pratree.Model)
+    text = pratree.draw(model, file, **{key: value for key, value in options.items() if value is not None})
+    if file is None:
+        sys.stdout.buffer.write(text.encode(errors="replace"))
+
+
+@app.command()
+@taking(
+    [argument("files", list[Path], "FILE...", ".pra files, or folders of them.")],
+    [option("check", bool, None, "Change nothing; end with status 1 if a file would change.")],
+)
+def fmt(**options: Any) -> None:
+    """Put files in the one layout."""
+    changed = pratree.fmt(*expanded(options["files"]), check=options["check"])
+    for file in changed:
+        print(f"{'would lay out' if options['check'] else 'laid out'} {file}")
+    raise typer.Exit(options["check"] and bool(changed))
 
 
 @app.command()

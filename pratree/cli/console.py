@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from pratree.analysis.study import Models
 
 _PATIENCE = 1.0
-_MOST_WARNINGS = 10
+_MOST_WARNINGS = 5
 
 
 def expanded(files: Iterable[Path]) -> list[Path]:
@@ -42,15 +42,15 @@ def assignments(texts: Iterable[str], flag: str) -> dict[str, str]:
 def load_models(options: dict[str, Any]) -> "Models":
     """Takes the options that say what to load out of `options`."""
     files = expanded(options.pop("files"))
-    changes = {"case": options.pop("case", None) or (), "set": assignments(options.pop("set", None) or (), "--set")}
+    changes = _changes(options)
     if not options.pop("each", False):
-        return pratree.load(*files, **changes)  # type: ignore[arg-type]
+        return pratree.load(*files, **changes)
     models, problems = {}, list[pratree.Problem]()
     for file in files:
         if file.stem in models:
             raise PratreeError(f"with --each the files need different names, but two are called {file.stem}")
         try:
-            models[file.stem] = pratree.load(file, **changes)  # type: ignore[arg-type]
+            models[file.stem] = pratree.load(file, **changes)
         except ModelError as error:
             problems += error.problems
     if problems:
@@ -58,14 +58,32 @@ def load_models(options: dict[str, Any]) -> "Models":
     return models
 
 
-def analyse(analysis: Callable[..., Any], options: dict[str, Any]) -> Any:
+def load_pair(options: dict[str, Any]) -> tuple["pratree.Model", "pratree.Model"]:
+    """The old model and the new."""
+    files, revision, changes = expanded(options.pop("files")), options.pop("git"), _changes(options)
+    if revision is not None:
+        return pratree.load(*files, revision=revision, **changes), pratree.load(*files, **changes)
+    if len(files) != 2:
+        raise PratreeError("diff needs two files, the old and the new, or else --git and a revision")
+    return pratree.load(files[0], **changes), pratree.load(files[1], **changes)
+
+
+def _changes(options: dict[str, Any]) -> dict[str, Any]:
+    return {"case": options.pop("case", None) or (), "set": assignments(options.pop("set", None) or (), "--set")}
+
+
+def analyse(
+    analysis: Callable[..., Any], options: dict[str, Any], load: Callable[[dict[str, Any]], Any] = load_models
+) -> Any:
     """Load, analyse and write, and give the report."""
     from pratree.analysis.workers import available_cores
     from pratree.report.output import format_for
 
     output = options.pop("output")
     format = format_for(output, options.pop("format"))
-    models = load_models(options)
+    if format == "xlsx" and output is None and sys.stdout.isatty():
+        raise PratreeError("a workbook cannot be shown here; name a file with -o")
+    models = load(options)
     if str(options.get("limit")).isdecimal():
         options["limit"] = int(options["limit"])
     if options.get("scheduler") and options.get("jobs"):
@@ -74,8 +92,9 @@ def analyse(analysis: Callable[..., Any], options: dict[str, Any]) -> Any:
     with progress_bar() as progress:
         report = analysis(models, **{"jobs": available_cores(), **given}, progress=progress)
     warn(report.warnings, "pratree check lists them")
+    leading_first = sorted(report, key=lambda each: (each.safe, each.kind == "sequence", -each.value))
     warn(
-        (f"warning: {each.name}: {text}" for each in report.results for text in each.warnings),
+        (f"warning: {each.name}: {text}" for each in leading_first for text in each.warnings),
         "JSON and CSV hold them all",
     )
     pratree.write(report, output or sys.stdout.buffer, format)

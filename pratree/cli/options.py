@@ -72,14 +72,31 @@ SCENARIOS = [
     option("scenarios", Path, "FILE", "A CSV or Excel table with one scenario a row."),
     option("no_ranks", bool, None, "Leave out the shifts in rank, which is quicker."),
 ]
-ENGINE = [
-    option("engine", str, "auto|bdd|mocus", "auto, the default, is bdd unless the diagram is too large."),
-    option("method", str, "exact|mcub|rare-event", "How values are obtained; by default exactly."),
+TRUNCATING = [
     option("cutoff", float, "VALUE", "Drop the cut sets below this value."),
     option("max_order", int, "N", "Drop the cut sets of more than N events."),
 ]
+COMPARING = [
+    option("git", str, "REVISION", "Compare the files with themselves at this revision."),
+    option("fail_above", str, "RISE", "End with status 1 if a risk rises by more than this: 1e-6, or 10%."),
+    option("no_causes", bool, None, "Do not try each edit alone, which is quicker."),
+]
+DRAWING = [
+    option("top", list[str], "NAME", "A gate or event tree; by default all that nothing uses. Repeatable."),
+    option("pages", int, "N", "The most pages of fault tree; by default 50."),
+    option("format", str, "svg|dot", "By default the output's extension, or svg."),
+    option("output", Path, "FILE", "Write here, and not to standard output.", "--output", "-o"),
+]
+ENGINE = [
+    option("engine", str, "auto|bdd|mocus", "auto, the default, is bdd unless the diagram is too large."),
+    option("method", str, "exact|mcub|rare-event", "How values are obtained; by default exactly."),
+    *TRUNCATING,
+]
+LIMIT = [
+    option("limit", str, "N|all", "How many cut sets to list; by default 100 for cutsets, 20 for run, or else 10.")
+]
 CUT_SETS = [
-    option("limit", str, "N|all", "How many cut sets to list; by default 100, or 20 for run."),
+    *LIMIT,
     option("truncation", bool, None, "Add a table of count and value by decade of cut-off."),
 ]
 THRESHOLDS = [
@@ -94,6 +111,6 @@ RANKING = [
     *THRESHOLDS,
 ]
 OUTPUT = [
-    option("format", str, "FORMAT", "text, json or csv; by default that of the output's extension, or text."),
+    option("format", str, "FORMAT", "text, json, csv, md, html or xlsx; by default the output's extension, or text."),
     option("output", Path, "FILE", "Write here, and not to standard output.", "--output", "-o"),
 ]

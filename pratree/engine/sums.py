@@ -122,6 +122,18 @@ class Sets:
         )[1]
         return low + untested, high
 
+    def holds(self, variables: list[int]) -> bool:
+        family, node, levels = self.family, self.family.root, np.flatnonzero(np.isin(self.variable, variables)).tolist()
+        if len(levels) < len(variables):
+            return False
+        for level in [*levels, len(self.variable)]:
+            while node > 1 and family.level[node] < level:
+                node = family.low[node]
+            if node <= 1 or family.level[node] > level:
+                return node == 1 and level == len(self.variable)
+            node = family.high[node]
+        return False
+
     def variables(self) -> Array:
         """Those that are in some set."""
         return np.unique(self.variable[self.family.level[2:]])

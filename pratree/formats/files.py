@@ -49,6 +49,8 @@ class Reading:
     """What the readers have found so far in the files of one model."""
 
     fetch: Callable[[Path], bytes] = read_from_disk
+    prefix: str = ""
+    """Goes before the name of each file."""
     definitions: list[Definition] = field(default_factory=list)
     sources: list[Source] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
@@ -69,7 +71,7 @@ class Reading:
             raise refusal(f"cannot read {path}: {cause}", asked_at) from None
 
     def record(self, path: Path, data: bytes, text: str = "") -> Source:
-        self.sources.append(Source(path.as_posix(), text, hashlib.sha256(data).hexdigest()))
+        self.sources.append(Source(self.prefix + path.as_posix(), text, hashlib.sha256(data).hexdigest()))
         return self.sources[-1]
 
     def text(self, path: Path, asked_at: Location | None) -> Source:
@@ -77,7 +79,7 @@ class Reading:
         return self.record(path, data, re.sub(r"\r+\n|\r", "\n", self.decode(path, data)))
 
     def decode(self, path: Path, data: bytes) -> str:
-        where = Source(path.as_posix())
+        where = Source(self.prefix + path.as_posix())
         encoding = encoding_of(data)
         try:
             text = data.decode(encoding)

@@ -2,14 +2,14 @@
 
 import gc
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Protocol, TypeAlias
 
 from pratree.errors import Location, ModelError, Problem, Source, refusal
-from pratree.formats.files import PathLike, Reading, beside, read_from_disk
+from pratree.formats.files import PathLike, Reading, beside
 from pratree.formats.inline import inlined, with_files_read
 from pratree.model.model import Model, build_model, changed
 from pratree.model.syntax import Definition, Setting
@@ -19,29 +19,35 @@ Settings: TypeAlias = Mapping[str, str | float | bool]
 _IMPORTED = {".xml": "openpsa", ".opsa": "openpsa", ".jsinp": "saphsolve", ".json": "saphsolve"}
 
 
+_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls")
+
+
 class Importer(Protocol):
     def add(self, path: Path, asked_at: Location | None) -> None: ...
 
     def finish(self) -> None: ...
 
 
-def load(*files: PathLike, case: str | Iterable[str] = (), set: Settings | None = None) -> Model:
-    """Read one model from .pra, Open-PSA (.xml) and SAPHSOLVE (.JSInp) files.
+def load(
+    *files: PathLike, case: str | Iterable[str] = (), set: Settings | None = None, revision: str | None = None
+) -> Model:
+    """Read one model from .pra, Open-PSA (.xml) and SAPHSOLVE (.JSInp) files, and tables of data.
 
-    `case` and `set` are as in `vary`. Raises ModelError with every error found.
+    `case` and `set` are as in `vary`. With a git `revision`, the files and all that they name are read as they were
+    then. Raises ModelError with every error found.
     """
-    return vary(load_with(read_from_disk, files), case=case, set=set)
-
-
-def load_with(fetch: Callable[[Path], bytes], files: Iterable[PathLike]) -> Model:
-    paths = [Path(file) for file in files]
+    paths, reading = [Path(file) for file in files], Reading()
     if not paths:
         raise refusal("no model file was given")
+    if revision is not None:
+        from pratree.formats.git import Revision
+
+        reading = Reading(Revision(revision, paths[0]).read, f"{revision}:")
     with uncollected():
-        loader = Loader(Reading(fetch))
+        loader = Loader(reading)
         for path in paths:
             loader.add(path, None)
-        return loader.finish()
+        return vary(loader.finish(), case=case, set=set)
 
 
 def parse(text: str) -> Model:
@@ -105,6 +111,10 @@ class Loader:
             with self.reading.visiting(path, asked_at) as new:
                 if new and (suffix := path.suffix.lower()) in _IMPORTED:
                     self._importer(_IMPORTED[suffix]).add(path, asked_at)
+                elif new and suffix in _TABLES:
+                    from pratree.formats.data_tables import read_data
+
+                    read_data(self.reading, path, asked_at)
                 elif new:
                     self._add_source(self.reading.text(path, asked_at), path)
         except ModelError as error:

@@ -3,7 +3,7 @@
 import re
 import sys
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib import resources
 from pathlib import Path
@@ -26,6 +26,8 @@ from pratree.model.syntax import (
     Text,
 )
 from pratree.model.units import UNITS
+from pratree.model.validate import too_deep
+from pratree.model.vocabulary import expressions_of
 
 FORMAT_VERSION = 1
 KEYWORDS = (
@@ -37,13 +39,13 @@ KEYWORDS = (
 @dataclass(frozen=True)
 class Include:
     file: str
-    location: Location
+    location: Location = field(compare=False)
 
 
 @dataclass(frozen=True)
 class Version:
     number: float
-    location: Location
+    location: Location = field(compare=False)
 
 
 Statement: TypeAlias = Definition | Include | Version
@@ -104,6 +106,19 @@ def read_value(value: str | float | bool, where: str | Location) -> Expression:
     except (TypeError, ValueError, OverflowError):
         pass
     raise refusal(f"a number, true, false or an expression is needed, not {value!r}", location)
+
+
+def tokens_of(source: Source) -> list[tuple[str, int, int]]:
+    """Each token's type, start and end. Raises ModelError with every syntax error."""
+    reading = Reading()
+    for each in read_statements(source, reading):
+        if isinstance(each, Definition) and any(map(too_deep, expressions_of(each))):
+            raise refusal(f"{each.name} is nested too deeply; name its parts", each.location)
+    if reading.problems:
+        raise ModelError(reading.problems)
+    with _LOCK:
+        tokens = parser()[0].parse_interactive(straightened(source.text), "model").iter_parse()
+        return [(token.type, token.start_pos or 0, token.end_pos or 0) for token in tokens]
 
 
 def straightened(text: str) -> str:

@@ -1,13 +1,17 @@
 """Writing a model to a file."""
 
+import re
 from itertools import groupby
 from pathlib import Path
 
-from pratree.errors import PratreeError, Problem, warning
+from pratree.errors import PratreeError, Problem, Source, warning
 from pratree.formats.files import PathLike, protect, replacing
-from pratree.formats.pra_writer import statement
+from pratree.formats.pra_writer import WIDTH, statement
 from pratree.model.model import Model
+from pratree.model.syntax import Definition
 from pratree.model.vocabulary import BUILT_IN
+
+_COMMENT = re.compile(r'^(?:[^"`#\n]|"(?:[^"\\\n]|\\.)*"|`[^`\n]*`)*#', re.MULTILINE)
 
 
 def save(model: Model, file: PathLike) -> tuple[Problem, ...]:
@@ -20,7 +24,9 @@ def save(model: Model, file: PathLike) -> tuple[Problem, ...]:
     protect(file, model.sources)
     if suffix == ".pra":
         commented = [
-            source.name for source in model.sources if source.text.lstrip()[:1] != "<" and "\n#" in f"\n{source.text}"
+            source.name
+            for source in model.sources
+            if source.name.lower().endswith(".pra") and _COMMENT.search(source.text)
         ]
         data, problems = (
             _language(model).encode(),
@@ -35,6 +41,13 @@ def save(model: Model, file: PathLike) -> tuple[Problem, ...]:
     return tuple(problems)
 
 
+def _statement(definition: Definition) -> str:
+    from pratree.formats.layout import laid_out
+
+    text = statement(definition)
+    return laid_out(Source("", text)).rstrip() if max(map(len, text.split("\n"))) > WIDTH else text
+
+
 def _language(model: Model) -> str:
     from pratree.formats.pra import FORMAT_VERSION
 
@@ -42,5 +55,5 @@ def _language(model: Model) -> str:
     kinds = list(dict.fromkeys(each.kind for each in own))
     blocks = [f"pratree {FORMAT_VERSION}"]
     for kind, alike in groupby(sorted(own, key=lambda each: kinds.index(each.kind)), key=lambda each: each.kind):
-        blocks.append(("\n\n" if kind in ("event_tree", "case") else "\n").join(map(statement, alike)))
+        blocks.append(("\n\n" if kind in ("event_tree", "case") else "\n").join(map(_statement, alike)))
     return "\n\n".join(blocks) + "\n"

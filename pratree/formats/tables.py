@@ -14,7 +14,7 @@ from pratree.model import limits
 from pratree.model.syntax import Boolean, Expression, Number
 
 WORKBOOKS = (".xlsx", ".xlsm")
-SUFFIXES = (".csv", ".tsv", *WORKBOOKS)
+
 
 _QUOTED = re.compile(r'"[^"]*"')
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)

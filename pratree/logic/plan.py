@@ -13,7 +13,7 @@ from pratree.logic.fold import Flags, Folder
 from pratree.logic.job import Job, Outcome, Part, Target
 from pratree.logic.quake import Quake
 from pratree.logic.rules import Rule, Rules, rules_of
-from pratree.logic.sequences import Route, routes
+from pratree.logic.sequences import Route, routes, safe_end_states
 from pratree.model.checker import spoken
 from pratree.model.fragility import GROUND_MOTION, is_fragility
 from pratree.model.model import Model
@@ -31,6 +31,7 @@ class Heading:
     per_year: bool = False
     initiator: str | None = None
     end_state: str | None = None
+    safe: bool = False
 
 
 @dataclass
@@ -152,11 +153,14 @@ class _Planner:
 
     def draft(self, chosen: list[Definition | Route]) -> tuple[Plan, list[Draft]]:
         drafts: list[Draft] = []
+        safe = safe_end_states(self.routes)
         wanted: defaultdict[str, list[tuple[str, list[Route]]]] = defaultdict(list)
         for each in chosen:
             if isinstance(each, Route):
                 heading = Heading(each.name, "sequence", each.label, self._per_year([each], each.name))
-                self.plan.headings.append(replace(heading, initiator=each.initiator, end_state=each.end_state))
+                self.plan.headings.append(
+                    replace(heading, initiator=each.initiator, end_state=each.end_state, safe=each.end_state in safe)
+                )
                 wanted[each.initiator].append((each.name, [each]))
             elif each.kind == "end_state":
                 ending = [
@@ -164,7 +168,9 @@ class _Planner:
                     for route in self.routes
                     if route.end_state == each.name and route.initiator not in self._left_out
                 ]
-                self.plan.headings.append(Heading(each.name, each.kind, each.label, self._per_year(ending, each.name)))
+                self.plan.headings.append(
+                    Heading(each.name, each.kind, each.label, self._per_year(ending, each.name), safe=each.name in safe)
+                )
                 for initiator in dict.fromkeys(route.initiator for route in ending):
                     wanted[initiator].append((each.name, [route for route in ending if route.initiator == initiator]))
             else:

@@ -59,6 +59,17 @@ def routes(model: Model) -> list[Route]:
     return found
 
 
+def safe_end_states(every: list[Route]) -> set[str]:
+    """Those that are reached when every top succeeds."""
+    return {
+        route.end_state
+        for route in every
+        if route.end_state
+        and any(sequence.paths[0] for _, sequence in route.legs)
+        and all(any(not any(step.failed for step in path) for path in sequence.paths) for _, sequence in route.legs)
+    }
+
+
 def _legs(model: Model, first: Definition) -> Iterator[tuple[tuple[Definition, Definition], ...]]:
     waiting: list[tuple[tuple[Definition, Definition], ...]]
     waiting = [((first, sequence),) for sequence in reversed(first.members_of("sequence"))]

@@ -57,6 +57,11 @@ class Model:
         own = sum(each != BUILT_IN.get(name) for name, each in self.definitions.items())
         return f"<pratree.Model of {own:,} definitions>"
 
+    def _repr_html_(self) -> str:
+        from pratree.report.notebook import model_html
+
+        return model_html(self)
+
     def of_kind(self, *kinds: str) -> list[Definition]:
         return [definition for definition in self.definitions.values() if definition.kind in kinds]
 

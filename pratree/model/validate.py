@@ -67,7 +67,7 @@ class Validation:
             self.problems.append(Problem(f"{name!r} cannot be a name: {cause}", where))
         elif name in BUILT_IN and definition.kind != BUILT_IN[name].kind:
             self.problems.append(Problem(f"{name} is built in, and cannot name {spoken(definition.kind)}", where))
-        elif any(_too_deep(expression) for expression in expressions_of(definition)):
+        elif any(too_deep(expression) for expression in expressions_of(definition)):
             self.problems.append(Problem(f"{name} is nested more than {limits.NESTING} deep; name its parts", where))
             if self._unreadable is not None:
                 self._unreadable.add(name)
@@ -209,7 +209,7 @@ class Validation:
                 self.problems.append(warning(message, definition.location))
 
 
-def _too_deep(expression: Expression) -> bool:
+def too_deep(expression: Expression) -> bool:
     layer = [expression]
     for _ in range(limits.NESTING):
         layer = [part for each in layer for part in parts(each) if not isinstance(part, Name)]

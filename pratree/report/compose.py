@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pratree.analysis.cut_set_list import CutSetList
 from pratree.analysis.results import CutSets, Report, Result
 from pratree.analysis.truncation import CONVERGED
+from pratree.report.comparison import diff_sections, explanation_section
 from pratree.report.document import Cell, Column, Document, Section, Table, counted, shown, table_of
 from pratree.report.seismic import screening_sections, seismic_facts, seismic_tables
 from pratree.report.studies import SPREAD_COLUMNS, sweep_sections, uncertainty_facts, uncertainty_tables
@@ -17,8 +18,8 @@ METHODS = {
     "intervals": "an approximation: a sum over equal intervals of ground motion",
     "quasi-monte-carlo": "an approximation: a quasi-Monte Carlo estimate over the shared factors",
 }
-_SEQUENCES_IN_FULL = 10
-_LEADING_ONLY = ("run", "uncertainty")
+_SEQUENCES_IN_FULL = 5
+_LEADING_ONLY = ("run", "uncertainty", "explain")
 _LEADING_ROWS = 20
 _MOST_ORDERS = 30
 
@@ -40,24 +41,40 @@ _TRUNCATION_COLUMNS = (
 
 
 def compose(report: Report) -> Document:
-    if report.analysis == "sweep":
-        return Document(report.analysis, list(sweep_sections(report)), report.inputs, report.settings)
+    sections = {"sweep": sweep_sections, "diff": diff_sections}.get(report.analysis, _sections)(report)
+    return Document(report.analysis, list(sections), report.inputs, report.settings, report.warnings)
+
+
+def _sections(report: Report) -> Iterator[Section]:
     sections = [Section("Results", [_summary(report)])]
+    if report.explanation:
+        sections[0].minor = len(report) < 2 or report.explanation.filtered
+        sections.insert(0, explanation_section(report.explanation))
     if report.analysis == "screen":
         sections[0].minor = all(result.method == "exact" and result.screening for result in report)
         sections += screening_sections(report)
-    sequences = sorted((each for each in report if each.kind == "sequence"), key=lambda each: -each.value)
-    minor = {each.name for each in sequences[_SEQUENCES_IN_FULL:]} if report.analysis in _LEADING_ONLY else set()
+    minor = _minor(report)
     brief = report.analysis in ("quantify", "screen") and (report.analysis == "screen" or "top" not in report.settings)
     if minor:
         sections[0].facts.append(
-            f"Of the sequences, the {_SEQUENCES_IN_FULL} largest are shown in full; name others with --top."
+            f"Safe end states, and sequences past the {_SEQUENCES_IN_FULL} largest, are shown in full only with --top."
         )
     for result in sorted(report, key=lambda each: each.kind == "sequence"):
         if (section := _details(result, report)).tables or result.warnings:
             section.minor = result.name in minor or not section.tables or (brief and len(report) > 1)
             sections.append(section)
-    return Document(report.analysis, sections, report.inputs, report.settings)
+    return iter(sections)
+
+
+def _minor(report: Report) -> set[str]:
+    if report.analysis not in _LEADING_ONLY:
+        return set()
+    named = set(report.settings.get("top", ()))
+    risky = [each for each in report if not each.safe] or list(report)
+    sequences = sorted((each for each in risky if each.kind == "sequence"), key=lambda each: -each.value)
+    return {each.name for each in report} - named - {each.name for each in risky} | {
+        x.name for x in sequences[_SEQUENCES_IN_FULL:]
+    } - named
 
 
 def value_in_words(result: Result) -> str:
@@ -138,6 +155,8 @@ def _details(result: Result, report: Report) -> Section:
     if result.uncertainty:
         section.facts += uncertainty_facts(result.uncertainty, report)
         section.tables += uncertainty_tables(result.uncertainty, report)
+    elif report.explanation and report.explanation.filtered:
+        section.facts.append(f"Only the cut sets with {report.explanation.name} are counted here.")
     elif result.seismic:
         section.facts += seismic_facts(result, result.seismic)
         section.tables += seismic_tables(result.seismic)

@@ -29,10 +29,7 @@ def delimited(document: Document) -> Iterator[str | bytes]:
             yield "".join(
                 [line({"record": table.record, "result": section.result, **dict(zip(own, row))}) for row in table.rows]
             )
-    for section in document.sections:
-        for fact in section.facts:
-            if fact.startswith("Warning: "):
-                yield line({"record": "warning", "result": section.result, "label": fact.removeprefix("Warning: ")})
+    yield "".join(line({"record": "warning", "result": result, "label": text}) for result, text in document.warnings())
     yield "".join(line({"record": "about", "name": key, "label": value}) for key, value in document.about())
 
 

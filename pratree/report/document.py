@@ -1,12 +1,12 @@
 """A report as sections and tables, before it is given a format."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, cast
 
 from pratree.analysis.cut_set_list import CutSetList
-from pratree.errors import Source
+from pratree.errors import Problem, Source
 from pratree.version import VERSION
 
 Cell: TypeAlias = str | float | int | bool | None
@@ -23,6 +23,12 @@ class Column:
     style: Style = "text"
     shown: bool = True
     """Whether it is in the formats for reading, or only in CSV and workbooks."""
+
+    def joined(self, cell: Any) -> Cell:
+        """A cut set's events, or their labels, as one text."""
+        if not isinstance(cell, tuple | list):
+            return cast(Cell, cell)
+        return " * ".join(cell) if self.key == "events" else "; ".join(filter(None, cell))
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,15 @@ class Table:
             if column.shown
             and any(row[index] != "" and (row[index] is not None or column.style == "ratio") for row in rows)
         ]
+
+    def row_texts(self, row: Sequence[Cell], visible: list[int]) -> list[str]:
+        columns = [self.columns[index] for index in visible]
+        cells = [shown(column.joined(row[index]), column.style) for index, column in zip(visible, columns)]
+        return [cell or "(no failure is needed)" * (column.key == "events") for cell, column in zip(cells, columns)]
+
+    def texts(self) -> Iterator[list[str]]:
+        visible = self.visible()
+        return (self.row_texts(row, visible) for row in self.cells())
 
     def cells(self) -> Iterable[Sequence[Cell]]:
         if not isinstance(self.rows, CutSetList):
@@ -76,6 +91,11 @@ class Section:
     facts: list[str] = field(default_factory=list)
     minor: bool = False
     """Left out of the formats for reading."""
+    code: str = ""
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title}: {self.label}" if self.label else self.title
 
 
 @dataclass
@@ -84,6 +104,15 @@ class Document:
     sections: list[Section]
     inputs: Sequence[Source]
     settings: Mapping[str, Any]
+    problems: Sequence[Problem] = ()
+
+    def warnings(self) -> list[tuple[str, str]]:
+        """Each with the result that it is about, if any."""
+        general = [("", f"{each.location}: " * bool(each.location) + each.message) for each in self.problems]
+        facts = [(section.result, fact) for section in self.sections for fact in section.facts]
+        return general + [
+            (result, fact.removeprefix("Warning: ")) for result, fact in facts if fact.startswith("Warning: ")
+        ]
 
     def about(self) -> list[tuple[str, str]]:
         """What is needed to make the report again."""

@@ -9,12 +9,14 @@ from pratree.analysis.results import Report
 from pratree.errors import PratreeError, Source, listed
 from pratree.formats.files import PathLike, protect, replacing
 
-FORMATS = ("text", "json", "csv")
+FORMATS = ("text", "json", "csv", "md", "html", "xlsx")
 _MODEL_SUFFIXES = (".pra", ".xml", ".opsa", ".jsinp")
 
 
 def render(report: Report, format: str = "text") -> str:
-    """The report as text, json or csv."""
+    """The report as text, json, csv, md or html."""
+    if format == "xlsx":
+        raise PratreeError("a workbook is not text; use write")
     return b"".join(_chunks(report, format)).decode()
 
 
@@ -60,20 +62,35 @@ def format_for(file: PathLike | None, format: str | None, inputs: Iterable[Sourc
 
 
 def _chunks(report: Report, format: str) -> Iterator[bytes]:
-    pieces: Iterable[str | bytes]
-    if format_for(None, format) == "json":
+    pieces = _pieces(report, format_for(None, format))
+    return (piece if isinstance(piece, bytes) else piece.encode(errors="replace") for piece in pieces)
+
+
+def _pieces(report: Report, format: str) -> Iterable[str | bytes]:
+    """Each writer is imported only when it is used."""
+    if format == "json":
         from pratree.report.structured import structured
 
-        pieces = structured(report)
-    else:
-        from pratree.report.compose import compose
+        return structured(report)
+    from pratree.report.compose import compose
 
-        if format == "csv":
-            from pratree.report.delimited import delimited
+    document = compose(report)
+    if format == "csv":
+        from pratree.report.delimited import delimited
 
-            pieces = delimited(compose(report))
-        else:
-            from pratree.report.text import text
+        return delimited(document)
+    if format == "md":
+        from pratree.report.markdown import markdown
 
-            pieces = text(compose(report))
-    return (piece if isinstance(piece, bytes) else piece.encode(errors="replace") for piece in pieces)
+        return markdown(document)
+    if format == "html":
+        from pratree.report.page.html import page
+
+        return [page(report, document)]
+    if format == "xlsx":
+        from pratree.report.workbook import workbook
+
+        return [workbook(document)]
+    from pratree.report.text import text
+
+    return text(document)

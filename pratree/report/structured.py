@@ -15,7 +15,19 @@ from pratree.version import VERSION
 FORMAT = 1
 _ONLY_WHEN_SET = {
     *("initiator", "end_state", "removed_by_rules", "cutsets", "importance", "importance_method"),
-    *("sequence_mcub", "truncation", "seismic", "screening", "uncertainty", "ranking", "sweep", "capacity_saving"),
+    *(
+        "sequence_mcub",
+        "truncation",
+        "seismic",
+        "screening",
+        "uncertainty",
+        "ranking",
+        "sweep",
+        "edits",
+        "changes",
+        "explanation",
+        "capacity_saving",
+    ),
 }
 _NESTED = (Mapping, list, tuple, CutSetList)
 _encode = partial(json.dumps, ensure_ascii=False, allow_nan=False)
@@ -28,7 +40,7 @@ def structured(report: object) -> Iterator[str | bytes]:
 
 @cache
 def _keys(kind: type) -> tuple[str, ...]:
-    return tuple(each.name for each in fields(kind) if each.name != "samples")
+    return tuple(each.name for each in fields(kind) if each.name not in ("samples", "_models"))
 
 
 def _members(thing: object) -> Mapping[Any, Any]:

@@ -45,7 +45,7 @@ SHIFT_COLUMNS = (
 def uncertainty_facts(found: Uncertainty, report: Report) -> Iterator[str]:
     error = "at most about " * (report.settings["sampling"] == "latin-hypercube") + f"{found.mean_error:.1e}"
     yield (
-        f"Over {report.settings['samples']:,} samples the mean is "
+        f"Over {len(found.samples):,} samples the mean is "
         f"{shown(found.mean)}, with a standard error of {error}; "
         f"nine in ten lie from {shown(found.p05)} to {shown(found.p95)}."
     )
@@ -95,7 +95,7 @@ def sweep_sections(report: Report) -> Iterator[Section]:
         ]
         yield Section("Side by side", [Table("", "", columns, rows)])
     for result in report:
-        minor = result.kind == "sequence" and "top" not in report.settings
+        minor = (result.kind == "sequence" or result.safe) and "top" not in report.settings
         yield Section(result.name, list(_sweep_tables(result)), result.label, result.name, minor=minor)
 
 

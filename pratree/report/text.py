@@ -15,9 +15,12 @@ _LEFT = ("text", "mark")
 def text(document: Document) -> Iterator[str]:
     for section in document.sections:
         if not section.minor:
-            title = shown(f"{section.title}: {section.label}" if section.label else section.title)
+            title = shown(section.heading)
             yield f"{title}\n{'=' * min(_width(title), _WIDTH)}\n"
             yield from _paragraphs(section.facts)
+            yield from (
+                f"{'' if at else chr(10)}    {shown(line)}\n" for at, line in enumerate(section.code.splitlines())
+            )
             for table in (each for each in section.tables if each.most_shown != 0):
                 yield from _table(table, spaced=bool(section.facts) or table is not section.tables[0])
             yield "\n"

@@ -36,9 +36,10 @@ def summaries(
         evaluate = _evaluator(convolution, respond)
         places = _curve_places(convolution, evaluate)
         span = [hazard.start, hazard.end if hazard.edges is None else hazard.edges[-1]] if hazard else places[:2]
+        places = np.unique([*places, *(each for each in span if places[0] < each < places[-1])]) if hazard else places
         calm, ends, values = np.split(evaluate(np.array([-math.inf, *span, *places])), [1, 3], axis=1)
     hclpfs, medians = _crossings(places, values, evaluate).reshape(2, -1).tolist()
-    shown = np.unique(np.linspace(0, len(places) - 1, _CURVE_POINTS).round().astype(int))
+    shown = np.unique(np.linspace(0, len(places) - 1, _CURVE_POINTS + 2).round().astype(int))
     frequencies = [None] * len(places)
     if hazard:
         inside = (places >= hazard.start) & (places <= hazard.end)

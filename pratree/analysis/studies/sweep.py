@@ -50,25 +50,9 @@ def sweep(model: Model, **options: Unpack[SweepOptions]) -> Report:
     """Each result in every scenario, beside its value in the model as it is."""
     request = make_request(options, SweepOptions.__annotations__, engine="bdd")
     reading = Reading()
-    scenarios, patcher = _scenarios(model, options, reading), Patcher(model)
-    groups: dict[tuple[Setting, ...], _Group] = {(): _Group((), {_BASE: ()})}
-    for name, settings in scenarios:
-        with _naming(name):
-            logical, numeric = patcher.sort(settings)
-        groups.setdefault(logical, _Group(logical, {})).numeric[name] = numeric
-    ranks, every = options.get("ranks", True), list(groups.values())
+    scenarios = _scenarios(model, options, reading)
     with crew_for(options) as crew:
-        if len(every) <= 2 * crew.count:
-            found = _solve(model, request, every, ranks, crew)
-        else:  # planning is much of the work, so that goes to the workers too
-            count = min(len(every), 4 * crew.count)
-            tasks = [(model, request, every[start::count], ranks) for start in range(count)]
-            small = len(every) * len(model.definitions) < _WORTH_A_PROCESS / 10
-            found = {
-                name: own
-                for part in crew.run(_solve_here, tasks, [len(x[2]) for x in tasks], small)
-                for name, own in part.items()
-            }
+        found = solved_scenarios(model, scenarios, request, options.get("ranks", True), crew)
     names = [name for name, _ in scenarios]
     results = [_result(base, {name: found[name].get(key) for name in names}) for key, base in found[_BASE].items()]
     problems = [*model.warnings, *reading.problems]
@@ -76,6 +60,25 @@ def sweep(model: Model, **options: Unpack[SweepOptions]) -> Report:
         problems.append(warning("no scenario changes any of these results"))
     shown = {"top": list(request.top), "hazard": request.hazard, "at": request.at, "scenarios": len(names)}
     return make_report("sweep", [replace(model, sources=(*model.sources, *reading.sources))], results, shown, problems)
+
+
+def solved_scenarios(
+    model: Model, scenarios: Scenarios, request: Request, ranks: bool, crew: Crew
+) -> dict[str, dict[str, _Found]]:
+    """By scenario, the base first, and by result."""
+    patcher = Patcher(model)
+    groups: dict[tuple[Setting, ...], _Group] = {(): _Group((), {_BASE: ()})}
+    for name, settings in scenarios:
+        with _naming(name):
+            logical, numeric = patcher.sort(settings)
+        groups.setdefault(logical, _Group(logical, {})).numeric[name] = numeric
+    if len(every := list(groups.values())) <= 2 * crew.count:
+        return _solve(model, request, every, ranks, crew)
+    count = min(len(every), 4 * crew.count)  # planning is much of the work, so that goes to the workers too
+    tasks = [(model, request, every[start::count], ranks) for start in range(count)]
+    small = len(every) * len(model.definitions) < _WORTH_A_PROCESS / 10
+    parts = crew.run(_solve_here, tasks, [len(task[2]) for task in tasks], small)
+    return {name: own for part in parts for name, own in part.items()}
 
 
 def _scenarios(model: Model, options: SweepOptions, reading: Reading) -> Scenarios:
@@ -187,5 +190,6 @@ def _result(base: _Found, others: dict[str, _Found | None]) -> Result:
         *(heading.name, heading.kind, heading.label, base.value, unit(base), base.method),
         (0.0, math.inf) if exact is None else (exact, exact),
         *(exact, heading.initiator, heading.end_state),
+        safe=heading.safe,
         sweep=tuple(point(*each) for each in others.items()),
     )

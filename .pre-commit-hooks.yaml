@@ -1,0 +1,13 @@
+- id: pratree-fmt
+  name: pratree fmt
+  description: Lay out model files in the one layout.
+  entry: pratree fmt
+  language: python
+  files: (?i)\.pra$
+- id: pratree-check
+  name: pratree check
+  description: Check the model whose main file is given in args.
+  entry: pratree check
+  language: python
+  files: (?i)\.(pra|xml|jsinp|csv|xlsx)$
+  pass_filenames: false

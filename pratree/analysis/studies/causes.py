@@ -1,0 +1,79 @@
+"""Which edits account for a change: each is made alone to the old model."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from pratree.analysis.options import Request
+from pratree.analysis.results import Edit
+from pratree.analysis.studies.sweep import solved_scenarios
+from pratree.analysis.workers import Crew
+from pratree.errors import PratreeError
+from pratree.model.model import Model, build_model
+from pratree.model.patch import Patcher, patch_for
+from pratree.model.syntax import Definition, Setting, names_in
+
+_INERT = ("parameter", "event", "house", "gate", "initiator", "end_state")
+"""New ones of these kinds change nothing until something uses them."""
+_SETTABLE = ("parameter", "event", "initiator", "mission_time")
+_MOST_REBUILDS = 40
+
+
+def effects(old: Model, new: Model, edits: Sequence[Edit], request: Request, crew: Crew) -> dict[str, dict[str, float]]:
+    """By edit, or by edits that only hold together, each result's value with just that. Some cannot be tried alone."""
+    base = old
+    added = [new.definitions[each.name] for each in edits if each.status == "added" and each.kind in _INERT]
+    with suppress(PratreeError):
+        base = _rebuilt(old, {each.name: each for each in added}) if added else old
+    group_of = {
+        name: group.name
+        for model in (old, new)
+        for group in model.of_kind("ccf")
+        for name in names_in(group.expression)
+    }
+    bundles: dict[str, list[Edit]] = {}
+    for edit in edits:
+        if edit.kind not in ("group", "case", "period") and (
+            edit.status == "changed" or (edit.status != "described" and edit.kind not in _INERT)
+        ):
+            bundles.setdefault(group_of.get(edit.name, edit.name), []).append(edit)
+    patcher, numeric, others = Patcher(base), [], []
+    for bundle in bundles.values():
+        title = ", ".join(each.name for each in bundle)
+        if (settings := _as_numbers(bundle, base, new, patcher)) is None:
+            others.append((title, bundle))
+        else:
+            numeric.append((f"{title} ", settings))  # the space keeps it apart from the scenario called base
+    found = {}
+    with suppress(PratreeError):
+        solved = solved_scenarios(base, numeric, request, False, crew) if numeric else {}
+        found = {title[:-1]: {name: each.value for name, each in solved[title].items()} for title, _ in numeric}
+    for title, bundle in others[:_MOST_REBUILDS]:
+        with suppress(PratreeError):
+            model = _rebuilt(base, {each.name: new.definitions.get(each.name) for each in bundle})
+            (results,) = solved_scenarios(model, [], request, False, crew).values()
+            found[title] = {name: each.value for name, each in results.items()}
+    return found
+
+
+def _as_numbers(bundle: list[Edit], base: Model, new: Model, patcher: Patcher) -> tuple[Setting, ...] | None:
+    settings = []
+    for edit in bundle:
+        if edit.status != "changed" or not edit.kind == base.definitions[edit.name].kind in _SETTABLE:
+            return None
+        if (value := new.definitions[edit.name].expression) is None or edit.name in base.flags:
+            return None
+        settings.append(Setting(edit.name, value))
+    with suppress(PratreeError):
+        logical, numeric = patcher.sort(settings)
+        if not logical:
+            patch_for(base, numeric)
+            return numeric
+    return None
+
+
+def _rebuilt(model: Model, changes: dict[str, Definition | None]) -> Model:
+    definitions = {**model.definitions, **changes}
+    return replace(
+        build_model(each for each in definitions.values() if each and each.kind != "case"), flags=model.flags
+    )

@@ -1,0 +1,192 @@
+"""What changed between two models, and what that did to the risk."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import islice
+from typing import Unpack
+
+from pratree.analysis.cut_set_list import CutSetList
+from pratree.analysis.options import DiffOptions, Request, make_request, real_number
+from pratree.analysis.results import Cause, Change, CutSet, CutSetChange, Report, Result
+from pratree.analysis.solve import solve
+from pratree.analysis.studies.causes import effects
+from pratree.analysis.studies.edits import edits_between
+from pratree.analysis.studies.shifts import places, shifts
+from pratree.analysis.study import Study, make_report
+from pratree.analysis.workers import Crew, crew_for
+from pratree.errors import ModelError, PratreeError
+from pratree.formats.files import number_in
+from pratree.model.common_cause import events_of
+from pratree.model.model import Model
+from pratree.model.syntax import Call, names_in
+
+_SAME = 1e-9
+_SEARCHED = 1000  # of the largest cut sets on each side
+
+
+def diff(old: Model, new: Model, **options: Unpack[DiffOptions]) -> Report:
+    """The new model's values, with the `edits` between the two models and the `changes` to their results."""
+    request = make_request(options, DiffOptions.__annotations__, limit=10)
+    most, is_relative = _threshold(options.get("fail_above"))
+    edits, plain = edits_between(old, new), replace(request, cutoff=None, max_order=None)
+    with crew_for(options) as crew:
+        before, after = (
+            _results(model, replace(plain, top=own), crew) if own or not request.top else {}
+            for model, own in _tops(old, new, request)
+        )
+        changes = {name: _change(before.get(name), after.get(name)) for name in {**after, **before}}
+        watched = [
+            name
+            for name, each in {**before, **after}.items()
+            if request.top or not (each.safe or (each.kind == "sequence" and each.end_state))
+        ]
+        both = tuple(
+            name for name in watched if name in before and name in after and before[name].unit == after[name].unit
+        )
+        if both and any(edit.status != "described" for edit in edits):
+            deep = replace(request, top=both, cutsets=request.limit != 0, importance=True, limit=None)
+            olds, news = _results(old, deep, crew), _results(new, deep, crew)
+            moved = tuple(name for name in both if changes[name].status == "changed")
+            alone = (
+                effects(old, new, edits, replace(plain, top=moved), crew)
+                if moved and options.get("causes", True)
+                else {}
+            )
+            names = _shared_names(old, new)
+            for name in both:
+                changes[name] = _explained(changes[name], olds[name], news[name], names, alone, request.limit)
+    for name in watched if most is not None else ():
+        rise = (
+            (changes[name].after or 0) - (changes[name].before or 0)
+            if changes[name].change is None
+            else changes[name].change or 0
+        )
+        allowed = (most or 0) * ((changes[name].before or 0) if is_relative else 1)
+        changes[name] = replace(changes[name], fails=changes[name].status != "same" and rise > allowed * (1 + _SAME))
+    settings = {"top": list(request.top), "hazard": request.hazard, "at": request.at, "cutoff": request.cutoff}
+    settings |= {"max_order": request.max_order, "fail_above": options.get("fail_above")}
+    report = make_report("diff", [old, new], after.values(), settings, list(new.warnings))
+    return replace(report, edits=edits, changes=tuple(changes.values()))
+
+
+def _threshold(given: float | str | None) -> tuple[float | None, bool]:
+    if not isinstance(given, str):
+        return None if given is None else real_number("fail above", given, 0), False
+    if (value := number_in(given.strip().removesuffix("%"))) is None or value < 0:
+        raise PratreeError(f"fail above must be a rise such as 1e-6, or a percentage such as 10%, not {given}")
+    return (value / 100, True) if "%" in given else (value, False)
+
+
+def _tops(old: Model, new: Model, request: Request) -> list[tuple[Model, tuple[str, ...]]]:
+    """A result may be in only one of the models."""
+
+    def has(model: Model, name: str) -> bool:
+        try:
+            return name in model.definitions or bool(Study(model, replace(request, top=(name,))))
+        except ModelError:
+            return False
+
+    known = {name: (has(old, name), has(new, name)) for name in request.top}
+    return [
+        (old, tuple(x for x, (was, _) in known.items() if was)),
+        (new, tuple(x for x, (was, now) in known.items() if now or not was)),
+    ]
+
+
+def _results(model: Model, request: Request, crew: Crew) -> dict[str, Result]:
+    study = Study(model, request)
+    solved = crew.run(solve, [(job, request) for _, job in study.jobs], study.sizes, study.is_small)
+    return {result.name: result for result in study.results(solved)}
+
+
+def _change(old: Result | None, new: Result | None) -> Change:
+    either = new or old
+    assert either
+    method = next((each.method for each in (new, old) if each and each.method != "exact"), "exact")
+    change = ratio = None
+    status = "changed" if old and new else "added" if new else "removed"
+    if old and new and old.unit == new.unit:
+        same = math.isclose(old.value, new.value, rel_tol=_SAME)
+        status, change = "same" if same else status, 0.0 if same else new.value - old.value
+        ratio = 1.0 if same else new.value / old.value if old.value else math.inf
+    values = (old.value if old else None, new.value if new else None)
+    return Change(either.name, either.kind, either.label, status, either.unit, method, *values, change, ratio)
+
+
+def _shared_names(old: Model, new: Model) -> dict[str, str]:
+    """The events of a common-cause group are named in the order of its members, which may differ."""
+
+    def by_members(model: Model) -> dict[tuple[str, frozenset[str]], str]:
+        groups = [(each.name, each.expression) for each in model.of_kind("ccf") if isinstance(each.expression, Call)]
+        return {
+            (name, frozenset(fails)): event
+            for name, call in groups
+            for event, fails in events_of(name, call.function, names_in(call))
+        }
+
+    now = by_members(new)
+    return {name: now[key] for key, name in by_members(old).items() if key in now}
+
+
+def _explained(
+    change: Change,
+    old: Result,
+    new: Result,
+    names: Mapping[str, str],
+    alone: Mapping[str, Mapping[str, float]],
+    limit: int | None,
+) -> Change:
+    def ranks(result: Result, names: Mapping[str, str]) -> dict[str, tuple[int, float]]:
+        events = (row for row in result.importance or () if row.kind in ("event", "ccf_event"))
+        return places({names.get(row.name, row.name): row.fv or 0.0 for row in events})
+
+    causes = []
+    if change.change and alone:
+        found = {title: values[old.name] - old.value for title, values in alone.items() if old.name in values}
+        found = {title: effect for title, effect in found.items() if abs(effect) > _SAME * old.value}
+        causes = [
+            Cause(title, x, x / change.change) for title, x in sorted(found.items(), key=lambda pair: -abs(pair[1]))
+        ]
+        if abs(rest := change.change - math.fsum(found.values())) > 1e-6 * abs(change.change):
+            causes.append(Cause(None, rest, rest / change.change))
+    return replace(
+        change,
+        count_before=old.cutsets.count if old.cutsets else None,
+        count_after=new.cutsets.count if new.cutsets else None,
+        cut_sets=tuple(_cut_set_changes(old, new, names, limit or _SEARCHED)),
+        shifts=shifts(ranks(old, names), ranks(new, {})),
+        causes=tuple(causes),
+    )
+
+
+def _cut_set_changes(old: Result, new: Result, names: Mapping[str, str], limit: int) -> Iterator[CutSetChange]:
+    if not (old.cutsets and new.cutsets):
+        return
+    olds, news = old.cutsets.listed, new.cutsets.listed
+    assert isinstance(olds, CutSetList)
+    assert isinstance(news, CutSetList)
+    former = {now: name for name, now in names.items()}
+
+    def leading(
+        listed: CutSetList, names: Mapping[str, str]
+    ) -> dict[tuple[tuple[str, ...], str | None], tuple[int, CutSet]]:
+        found, first = {}, dict[str, int]()
+        for rank, each in enumerate(listed[: max(_SEARCHED, limit)], 1):
+            events = tuple(sorted(names.get(name, name) for name in each.events))
+            found[events, each.initiator] = first.setdefault(f"{each.value:.9e}", rank), each
+        return found
+
+    before, after = leading(olds, names), leading(news, {})
+    changes: dict[str, list[CutSetChange]] = {"new": [], "gone": [], "moved": []}
+    for key in {**after, **before}:
+        (events, initiator), was, now = key, before.get(key), after.get(key)
+        ranks = (was[0] if was else None, now[0] if now else None)
+        value = was[1].value if was else olds.value_of([former.get(name, name) for name in events], initiator)
+        value_now = now[1].value if now else news.value_of(events, initiator)
+        status = "new" if value is None else "gone" if value_now is None else "moved"
+        differs = ranks[0] != ranks[1] or not math.isclose(value or 0, value_now or 0, rel_tol=_SAME)
+        if status != "moved" or (differs and min(each or math.inf for each in ranks) <= limit):
+            changes[status].append(CutSetChange(events, initiator, status, value, value_now, *ranks))
+    for status, found in changes.items():
+        yield from islice(found, 2 * limit if status == "moved" else limit)

@@ -1,0 +1,163 @@
+"""Events and parameters from a spreadsheet, one to a row."""
+
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from pratree.errors import Location, ModelError, listed, refusal, suggestion, warning
+from pratree.formats.files import DASHES, Reading
+from pratree.formats.inline import inlined
+from pratree.formats.tables import Row, Table, key_of, read_tables
+from pratree.model.distributions import FUNCTIONS as DISTRIBUTIONS
+from pratree.model.evaluate import PointValues
+from pratree.model.fragility import FRAGILITIES
+from pratree.model.model import build_model
+from pratree.model.reliability import FUNCTIONS as RELIABILITY
+from pratree.model.syntax import Call, Definition, Expression, Number
+from pratree.model.units import UNITS
+from pratree.model.vocabulary import BUILT_IN, references
+
+_KINDS = ("event", "parameter", "house", "initiator")
+_ROLES = {
+    "name": ("name", "id", "event", "basic event", "parameter"),
+    "value": ("value", "probability", "frequency"),
+    "label": ("label", "description"),
+    "unit": ("unit", "units"),
+    **{each: (each,) for each in ("kind", "distribution", "attributes")},
+}
+_FAMILIES = {**DISTRIBUTIONS, **RELIABILITY, "fragility": FRAGILITIES["fragility"]}
+_ARGUMENTS = {
+    key_of(key): key for each in _FAMILIES.values() for key in each.parameters if key not in ("file", "unit", "_level")
+}
+_ARGUMENTS["error factor"] = "ef"
+_POINT = ("", "point", "constant", "none", "fixed")
+_AGREEMENT = 0.01
+
+
+def read_data(reading: Reading, path: Path, asked_at: Location | None) -> None:
+    tables = read_tables(reading, path, asked_at)
+    sheets = [(table, _heading_place(table)) for table in tables]
+    if all(start is None for _, start in sheets):
+        raise refusal(
+            "a table of data needs a heading row with name, and value or distribution", tables[0].rows[0].location
+        )
+    for table, start in sheets:
+        if start is None:
+            reading.problems.append(
+                warning("this sheet has no heading row with name and value, so it is not read", Location(table.source))
+            )
+            continue
+        sheet = _Sheet(table, table.rows[start])
+        for row in table.rows[start + 1 :]:
+            try:
+                definition = sheet.definition(table.within(sheet.header, row))
+                assert definition.expression is not None
+                reading.definitions.append(
+                    replace(definition, expression=inlined(definition.expression, path, reading))
+                )
+            except ModelError as error:
+                reading.leave_out(row[sheet.roles["name"]], *error.problems)
+
+
+def _heading_place(table: Table) -> int | None:
+    for index, row in enumerate(table.rows):
+        keys = set(map(key_of, row.cells))
+        if keys.intersection(_ROLES["name"]) and keys.intersection((*_ROLES["value"], "distribution")):
+            return index
+    return None
+
+
+class _Sheet:
+    def __init__(self, table: Table, header: Row) -> None:
+        self.table, self.header = table, header
+        keys = list(map(key_of, header.cells))
+        for at, key in enumerate(keys):
+            if key and keys.index(key) < at:
+                raise refusal(f"two columns are headed {header[at]}", header.location)
+        self.roles = {
+            role: keys.index(found[0]) for role, words in _ROLES.items() if (found := [x for x in words if x in keys])
+        }
+        if len(values := [key for key in keys if key in _ROLES["value"]]) > 1:
+            raise refusal(f"only one column can hold the value, but there are {listed(values)}", header.location)
+        body = table.rows[table.rows.index(header) + 1 :]
+        if (
+            "kind" not in self.roles
+            and "type" in keys
+            and all(key_of(row[keys.index("type")]) in _KINDS for row in body)
+        ):
+            self.roles["kind"] = keys.index("type")
+        others = [at for at in range(len(keys)) if at not in self.roles.values()]
+        self.arguments = {_ARGUMENTS[keys[at]]: at for at in others if keys[at] in _ARGUMENTS}
+        self.attributes = {at: keys[at].replace(" ", "_") for at in others if keys[at] not in _ARGUMENTS}
+        hints = (keys[self.roles["name"]], key_of(table.source.name.rpartition("[")[2]).removesuffix("s"))
+        self.kind = next((each for each in hints if each in _KINDS), "event")
+        if values == ["frequency"] and "kind" not in self.roles and self.kind == "event":
+            self.kind = "initiator"
+
+    def _cell(self, row: Row, role: str) -> str:
+        return row[self.roles.get(role)]
+
+    def definition(self, row: Row) -> Definition:
+        if not (name := self._cell(row, "name").strip("`").translate(DASHES)):
+            raise refusal("this row has no name", row.location)
+        if (
+            kind := key_of(self._cell(row, "kind")).removeprefix("basic ").removesuffix(" event") or self.kind
+        ) not in _KINDS:
+            raise refusal(f"a kind is {listed(_KINDS, 'or')}, not {self._cell(row, 'kind')}", row.location)
+        notes = [(key, row[at]) for at, key in self.attributes.items() if row[at]]
+        if any(not key for key, _ in notes):
+            raise refusal("this row has a cell under no heading", row.location)
+        for pair in filter(None, re.split(r"\s*[;,]\s*(?=[^;,=]+=|$)", self._cell(row, "attributes").strip("{}"))):
+            key, equals, value = pair.partition("=")
+            if not equals:
+                raise refusal(f"attributes are written key=value; key=value, not {pair}", row.location)
+            notes.append((key.strip(), value.strip().strip('"')))
+        return Definition(
+            kind, name, self._expression(row, name), self._cell(row, "label"), tuple(notes), location=row.location
+        )
+
+    def _expression(self, row: Row, name: str) -> Expression:
+        value = self.table.value(row, self.roles["value"]) if self._cell(row, "value") else None
+        given = {key: self.table.value(row, at) for key, at in self.arguments.items() if row[at]}
+        if unit := self._cell(row, "unit"):
+            unit = " ".join(re.sub(r"^1?/", "per ", unit).split())
+            if unit not in UNITS or not isinstance(value, Number) or value.unit:
+                raise refusal(
+                    f"a unit goes with a plain figure as the value, and is {listed(UNITS, 'or')}", row.location
+                )
+            value = replace(value, unit=unit)
+        written = self._cell(row, "distribution")
+        family = key_of(written).replace(" ", "_").replace("log_", "log")
+        if "(" in written or family in _POINT:
+            if given:
+                raise refusal(f"{listed(given)} needs the name of a distribution in that column", row.location)
+            found = self.table.value(row, self.roles["distribution"]) if "(" in written else value
+        elif family in _FAMILIES:
+            first = next(iter(_FAMILIES[family].parameters))
+            if (
+                value is not None
+                and first not in given
+                and not given.keys() & {"median", "hclpf"}
+                and first in ("mean", "rate", "median")
+            ):
+                given[first], value = value, None
+            found = Call(family, (), tuple(given.items()), row.location)
+        else:
+            raise refusal(f"{written} is not a distribution{suggestion(family, _FAMILIES)}", row.location)
+        if found is None:
+            raise refusal(f"{name} has no value", row.location)
+        if value is not None and value is not found:
+            _check_agreement(value, found, row)
+        return found
+
+
+def _check_agreement(value: Expression, distribution: Expression, row: Row) -> None:
+    if any(used.name not in BUILT_IN or used.location for each in (value, distribution) for used in references(each)):
+        raise refusal("give a value or a distribution that uses names, but not both", row.location)
+    model = build_model(
+        Definition("parameter", name, each, location=row.location) for name, each in (("a", value), ("b", distribution))
+    )
+    stated, mean = (PointValues(model.definitions).mean(each) for each in (value, distribution))
+    if not math.isclose(stated, mean, rel_tol=_AGREEMENT):
+        raise refusal(f"the value is {stated:.4g}, but the distribution's mean is {mean:.4g}", row.location)
