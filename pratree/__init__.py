@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from pratree.formats.builder import ModelBuilder
     from pratree.formats.fmt import fmt
     from pratree.formats.load import check, load, parse, vary
-    from pratree.formats.save import save
+    from pratree.formats.save import init, save
     from pratree.model.model import Model
     from pratree.report.drawing.draw import draw
     from pratree.report.output import render, write, write_samples
@@ -56,7 +56,7 @@ _HOMES = {
     "formats.builder": ("ModelBuilder",),
     "formats.fmt": ("fmt",),
     "formats.load": ("check", "load", "parse", "vary"),
-    "formats.save": ("save",),
+    "formats.save": ("init", "save"),
     "model.model": ("Model",),
     "report.drawing.draw": ("draw",),
     "report.output": ("render", "write", "write_samples"),
@@ -85,6 +85,7 @@ __all__ = [
     "explain",
     "fmt",
     "importance",
+    "init",
     "load",
     "parse",
     "quantify",

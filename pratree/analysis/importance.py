@@ -4,15 +4,16 @@ Each job gives sums that can be added over the initiators of an end state; the r
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from pratree.analysis.conditions import Conditions, point_frequency, probability_table
+from pratree.analysis.exact import Exact
 from pratree.analysis.priced import Collection
 from pratree.analysis.responses import Response
 from pratree.errors import ModelError
@@ -28,6 +29,7 @@ from pratree.model.values import probability
 
 ROWS = 10
 NEVER, ALWAYS, DECREASE, BIRNBAUM, HIGH, LOW, SAVED, IN_CUT_SETS, SEEN, FRAGILE = range(ROWS)
+_ROUNDING = 1e-13
 _CLOSE = 1e-6  # values that agree to this are subtracted with extra digits
 
 
@@ -46,14 +48,24 @@ class Tally:
     """A column for each subject, and a row for each of NEVER to FRAGILE. NaN is undefined."""
 
 
-_Variants = list[Conditions | None]
-"""At 0, at 1, raised and lowered by the factor, and with stronger capacities."""
+class _Change(NamedTuple):
+    variables: list[int]
+    true: Array | float
+    false: Array | float
+    weights: Array
+
+
+_Changes: TypeAlias = list[_Change | None]
+"""To 0, to 1, up and down by the factor, and to stronger capacities; None where that has no meaning."""
 
 
 class Ranker:
-    def __init__(self, job: Job, conditions: Conditions, factor: float) -> None:
+    def __init__(self, job: Job, conditions: Conditions, factor: float, exact: Exact | None) -> None:
         self.job, self.conditions, self.factor = job, conditions, factor
         self._values = PointValues(job.parameters)
+        self._roots = {root: row for row, root in enumerate(sorted({outcome.root for outcome in job.outcomes}))}
+        self._sweep = exact.sweep(list(self._roots)) if exact and (job.bundles or job.parameters) else None
+        self._shared: dict[str, Array] = {}
         self._fragile = np.array([is_fragility(chance.expression) for chance in job.chances], bool)
         self._marginals = true = conditions.true
         self._high, self._low = np.minimum(1, true * factor), true / factor
@@ -85,14 +97,15 @@ class Ranker:
             if not inside.isdisjoint(together := list(bundle.variables)):
                 subjects.append(Subject(bundle.name, bundle.kind, bundle.label, self._probability_of(bundle)))
                 members.append(bundle.variables)
-                variants = self._bundle_variants(together)
-                held = _held(cut_sets, variants[0]) if cut_sets else 0.0
-                others.append([*self._compare(response, value, variants), held, *singles[SEEN:, together].max(axis=1)])
+                found = self._compare(bundle.name, self._bundle_changes(together), outcomes, response, value)
+                others.append(
+                    [*found, _held(cut_sets, together) if cut_sets else 0.0, *singles[SEEN:, together].max(axis=1)]
+                )
         for subject, changed, changes in self._parameters:
             if changed is None or not inside.isdisjoint(changed):
                 subjects.append(subject)
                 seen = 1 if changed is None else singles[SEEN, changed].max()
-                others.append([*self._compare(response, value, [*map(self._apply, changes), None]), math.nan, seen, 0])
+                others.append([*self._compare(subject.name, changes, outcomes, response, value), math.nan, seen, 0])
         if job.initiator and job.initiator.expression and job.at is None:
             subjects.append(Subject(job.initiator.name, job.initiator.kind, job.initiator.label, None))
             held = cut_sets.value("rare-event") if cut_sets else 0.0
@@ -129,23 +142,18 @@ class Ranker:
         )
         return float(probability(bundle.probability, values)[0])
 
-    def _with(self, variables: list[int], values: Array | float, complements: Array | float) -> Conditions:
-        true, false = self.conditions.true.copy(), self.conditions.false.copy()
-        true[variables], false[variables] = values, complements
-        return replace(self.conditions, true=true, false=false)
-
-    def _bundle_variants(self, variables: list[int]) -> _Variants:
+    def _bundle_changes(self, variables: list[int]) -> _Changes:
         stronger = self.conditions.stronger
         tried: list[Array | float | None] = [0.0, 1.0, self._high[variables], self._low[variables]]
         tried.append(stronger[variables] if stronger is not None and self._fragile[variables].any() else None)
-        return [None if each is None else self._with(variables, each, 1 - each) for each in tried]
+        return [None if each is None else _Change(variables, each, 1 - each, self.conditions.weights) for each in tried]
 
     @cached_property
-    def _parameters(self) -> list[tuple[Subject, list[int] | None, list["_Change | None"]]]:
+    def _parameters(self) -> list[tuple[Subject, list[int] | None, _Changes]]:
         """Each one, the variables that it changes (None if it changes the frequency), and its variants."""
         return list(self._parameter_changes())
 
-    def _parameter_changes(self) -> Iterator[tuple[Subject, list[int] | None, list["_Change | None"]]]:
+    def _parameter_changes(self) -> Iterator[tuple[Subject, list[int] | None, _Changes]]:
         job, levels = self.job, self.conditions.levels
         users = job.users_of_parameters()
         shaping = job.seismic_parameters()
@@ -156,7 +164,7 @@ class Ranker:
                 continue
             mean = self._values.mean(Name(name))
             is_probability = job.dimensions[name] == PLAIN and 0 <= mean <= 1
-            changes: list[_Change | None] = [None] * 4
+            changes: _Changes = [None] * 5
             for index, (scale, shift) in enumerate(
                 ((0.0, 0.0), (0.0, 1.0), (self.factor, 0.0), (1 / self.factor, 0.0))
             ):
@@ -172,25 +180,41 @@ class Ranker:
             shown = mean if is_probability and not (shaken and job.depends_on_ground_motion(name)) else None
             yield Subject(name, "parameter", definition.label, shown), None if changes_frequency else variables, changes
 
-    def _apply(self, change: "_Change | None") -> Conditions | None:
-        return change and replace(self._with(*change[:3]), weights=change.weights)
+    def _changed(self, change: _Change) -> Conditions:
+        true, false = self.conditions.true.copy(), self.conditions.false.copy()
+        true[change.variables], false[change.variables] = change.true, change.false
+        return replace(self.conditions, true=true, false=false, weights=change.weights)
 
-    def _compare(self, response: Response, value: float, variants: _Variants) -> list[float]:
-        usable = [each for each in variants if each]
-        if len(self.conditions.weights) > 1 or not usable:
-            totals = (response.totals(each.true, each.false) for each in usable)
+    def _totals(self, respond: Callable[[Array, Array], Array], changes: _Changes) -> Array:
+        """By change and row of the response; NaN where there is no change."""
+        usable = (self._changed(each) for each in changes if each)
+        if len(self.conditions.weights) > 1:
+            found = [each.total(respond(each.true, each.false)) for each in usable]
         else:
-            found = response.totals(
-                np.hstack([each.true for each in usable]), np.hstack([each.false for each in usable])
-            )
-            totals = (each for each in found[:, None])
-        never, always, high, low, strong = (float(x.total(next(totals))) if x else math.nan for x in variants)
+            true, false, weights = zip(*((each.true, each.false, each.weights) for each in (*usable, self.conditions)))
+            found = list((respond(np.hstack(true), np.hstack(false)) * np.hstack(weights)).T)
+        rows = iter(found)
+        return np.array(np.broadcast_arrays(*(next(rows) if each else np.full(1, math.nan) for each in changes)))
+
+    def _compare(
+        self, name: str, changes: _Changes, outcomes: Sequence[Outcome], response: Response, value: float
+    ) -> list[float]:
+        if self._sweep:  # one sweep serves every result of the job
+            if name not in self._shared:
+                self._shared[name] = self._totals(self._sweep.values, changes) * np.ones(len(self._roots))
+            totals = self._shared[name][:, [self._roots[each.root] for each in outcomes]].sum(axis=1)
+        else:
+            totals = self._totals(lambda true, false: response.totals(true, false)[None], changes)[:, 0]
+        never, always, high, low, strong = totals.tolist()
         decrease, birnbaum = value - never, always - never
-        if variants[0] and abs(decrease) < _CLOSE * value:
-            decrease = response.difference(self.conditions, variants[0])
-        if variants[0] and variants[1] and abs(birnbaum) < _CLOSE * never:
-            birnbaum = response.difference(variants[1], variants[0])
-        return [never, always, decrease, birnbaum, high, low, value - strong if variants[4] else 0.0]
+        if len(self.conditions.weights) == 1 and changes[0]:
+            if abs(decrease) < _CLOSE * value:
+                decrease = response.difference(self.conditions, self._changed(changes[0]))
+            if changes[1] and abs(birnbaum) < _CLOSE * never:
+                birnbaum = response.difference(self._changed(changes[1]), self._changed(changes[0]))
+        elif abs(decrease) < _ROUNDING * value:
+            decrease = 0.0
+        return [never, always, decrease, birnbaum, high, low, value - strong if changes[4] else 0.0]
 
     def _mark_excluded(self, outcomes: Sequence[Outcome], members: list[tuple[int, ...]], sums: Array) -> None:
         """Q(1) is undefined where it would force a combination that a rule excludes."""
@@ -211,19 +235,12 @@ class Ranker:
                         sums[rows, column] = math.nan
 
 
-class _Change(NamedTuple):
-    variables: list[int]
-    true: Array
-    false: Array
-    weights: Array
-
-
 def _linear(scale: float, shift: float, value: Value) -> Value:
     return scale * value + shift
 
 
-def _held(cut_sets: Collection, without: Conditions | None) -> float:
-    assert without
-    return max(
-        0.0, cut_sets.value("rare-event") - float(cut_sets.probabilities("rare-event", without.true) @ without.weights)
-    )
+def _held(cut_sets: Collection, variables: list[int]) -> float:
+    """The sum over the cut sets that hold any of these."""
+    marks = np.zeros(len(cut_sets.conditions.true), np.int64)
+    marks[variables] = 1
+    return cut_sets.containing(marks).value("rare-event")

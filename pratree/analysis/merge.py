@@ -32,7 +32,7 @@ def merge(heading: Heading, shares: Sequence[Share], request: Request) -> Result
     found = [share.cut_sets for share in shares if share.cut_sets]
     cut_sets = None
     if request.cutsets or (shares and len(found) == len(shares)):
-        cut_sets = _cut_sets(found, value, heading.kind == "end_state", request)
+        cut_sets = _cut_sets(found, value, heading.kind == "end_state" and not request.containing, request)
     importance = None
     if request.importance:
         rare_event = cut_sets.rare_event if cut_sets else None

@@ -20,7 +20,7 @@ class Response(Protocol):
         """By column, without weights."""
 
     def difference(self, first: Conditions, second: Conditions) -> float:
-        """The first result less the second."""
+        """The first result less the second, for conditions of one column."""
 
     def by_variable(self, conditions: Conditions, high: Array, low: Array) -> Array:
         """Rows of Q(0), Q(1), Q - Q(0), Q(1) - Q(0), Q(high), Q(low) and Q - Q(stronger)."""
@@ -40,9 +40,7 @@ class ExactResponse:
         return found
 
     def difference(self, first: Conditions, second: Conditions) -> float:
-        """For one column, it is right even where the two agree to every digit."""
-        if len(first.weights) > 1:
-            return float(first.total(self.totals(first.true, first.false) - self.totals(second.true, second.false)))
+        """Right even where the two agree to every digit."""
         one, other = (self._conditioner.terms(each.true, each.false) for each in (first, second))
         gap = math.fsum([*one, *(-term for term in other)])
         gap = gap if abs(gap) > 1e-28 * sum(one) else 0.0

@@ -261,6 +261,7 @@ class Change:
     after: float | None
     change: float | None
     ratio: float | None
+    safe: bool = False
     fails: bool = False
     count_before: int | None = None
     count_after: int | None = None

@@ -110,7 +110,7 @@ class Solver:
 
     @cached_property
     def ranker(self) -> Ranker:
-        return Ranker(self.job, self.conditions, self.request.factor)
+        return Ranker(self.job, self.conditions, self.request.factor, self.exact)
 
     def ceiling(self) -> float:
         return self.conditions.ceiling()

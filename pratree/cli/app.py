@@ -174,6 +174,14 @@ def fmt(**options: Any) -> None:
 
 
 @app.command()
+@taking([argument("file", Path, "[FILE]", "By default model.pra.").replace(default=Path("model.pra"))])
+def init(**options: Any) -> None:
+    """Write a small model to begin from."""
+    file = pratree.init(options["file"])
+    print(f"wrote {file}; try: pratree run {file}")
+
+
+@app.command()
 @taking(FILES, [option("output", Path, "FILE", "A .pra file, or .xml for Open-PSA.", "--output", "-o")])
 def convert(**options: Any) -> None:
     """Write a model as one file in another format."""

@@ -1,6 +1,8 @@
 """Writing a model to a file."""
 
+import os
 import re
+from contextlib import suppress
 from itertools import groupby
 from pathlib import Path
 
@@ -39,6 +41,21 @@ def save(model: Model, file: PathLike) -> tuple[Problem, ...]:
     with replacing(file) as stream:
         stream.write(data)
     return tuple(problems)
+
+
+def init(file: PathLike = "model.pra") -> Path:
+    """Write a starter model, to model.pra if `file` is a folder. It never takes the place of a file."""
+    path = Path(file)
+    path = path / "model.pra" if path.is_dir() or not path.suffix else path
+    if path.suffix.lower() != ".pra":
+        raise PratreeError(f"{path} must end in .pra")
+    if os.path.lexists(path):
+        raise PratreeError(f"{path} is there already, and is not overwritten")
+    with suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path) as stream:
+        stream.write(Path(__file__).with_name("starter.pra").read_bytes())
+    return path
 
 
 def _statement(definition: Definition) -> str:

@@ -8,6 +8,7 @@ from pratree.report.document import Cell, Column, Section, Table, counted, shown
 from pratree.report.studies import shift_table
 
 _MOST_ROWS = 40
+_MOST_RESULTS = 15
 _PLACE = (Column("file", "File"), Column("line", "Line"))
 _EDIT_COLUMNS = (
     Column("name", "Name"),
@@ -34,7 +35,7 @@ def diff_sections(report: Report) -> Iterator[Section]:
     edits, changes = report.edits or (), report.changes or ()
     moved = sorted(
         (each for each in changes if each.status != "same"),
-        key=lambda each: (each.kind == "sequence", -abs(each.change or each.after or each.before or 0)),
+        key=lambda each: (each.safe, each.kind == "sequence", -abs(each.change or each.after or each.before or 0)),
     )
     meaningful = sum(edit.status != "described" for edit in edits)
     facts = [
@@ -73,7 +74,8 @@ def diff_sections(report: Report) -> Iterator[Section]:
         ]
         for x in moved
     ]
-    yield Section("Change in risk", [_shortened(Table("change", "", columns, rows))], facts=facts)
+    most = min(sum(not each.safe for each in moved) or len(moved), _MOST_RESULTS)
+    yield Section("Change in risk", [_shortened(Table("change", "", columns, rows), most)], facts=facts)
     if edits:
         yield Section("Edits", [_shortened(table_of("edit", "", _EDIT_COLUMNS, edits))])
     for change in changes:
@@ -82,11 +84,11 @@ def diff_sections(report: Report) -> Iterator[Section]:
             yield Section(change.name, tables, change.label, change.name, [fact])
 
 
-def _shortened(table: Table) -> Table:
-    notes = [f"The first {_MOST_ROWS} of {len(table.rows):,} are shown; JSON and CSV hold them all."] * (
-        len(table.rows) > _MOST_ROWS
+def _shortened(table: Table, most: int = _MOST_ROWS) -> Table:
+    notes = [f"The first {most} of {len(table.rows):,} are shown; JSON and CSV hold them all."] * (
+        len(table.rows) > most
     )
-    return Table(table.record, table.title, table.columns, table.rows, [*table.notes, *notes], _MOST_ROWS)
+    return Table(table.record, table.title, table.columns, table.rows, [*table.notes, *notes], most)
 
 
 def _change_tables(change: Change) -> Iterator[Table]:

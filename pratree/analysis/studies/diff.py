@@ -111,7 +111,9 @@ def _change(old: Result | None, new: Result | None) -> Change:
         status, change = "same" if same else status, 0.0 if same else new.value - old.value
         ratio = 1.0 if same else new.value / old.value if old.value else math.inf
     values = (old.value if old else None, new.value if new else None)
-    return Change(either.name, either.kind, either.label, status, either.unit, method, *values, change, ratio)
+    return Change(
+        either.name, either.kind, either.label, status, either.unit, method, *values, change, ratio, either.safe
+    )
 
 
 def _shared_names(old: Model, new: Model) -> dict[str, str]:

@@ -34,7 +34,7 @@ class EventTrees:
                     self.starts[tree.name][route.initiator] = None
 
     def figure(self, tree: Definition, sequence: Definition) -> str:
-        """With all that it transfers to: under the tree's own initiators or, if it has none, under all that reach it."""
+        """With all that it transfers to, under the tree's own initiators or else under all that reach it."""
         parts = self._parts[tree.name, sequence.name]
         known = [each for each in parts if each]
         if not parts or len(known) < len(parts) or len({each.unit for each in known}) > 1:

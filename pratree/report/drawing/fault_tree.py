@@ -60,7 +60,11 @@ class FaultTrees:
             centre, spread = capacity(**self._points.at_means.arguments(expression))
             return [f"{math.exp(centre):.3g} g", f"\u03b2 {spread:.2g}"]
         value = self._points.mean(expression) if node.symbol in ("event", "house") else self._values.get(node.name)
-        found = [] if value is None else [f"{value:.2e}" if value not in (0, 1) else f"{value:g}"]
+        found = (
+            []
+            if value is None or (value == 0 and node.name in self._shaken)
+            else [f"{value:.2e}" if value not in (0, 1) else f"{value:g}"]
+        )
         return found + ["at 0 g"] * bool(found and node.name in self._shaken) + ["in CCF"] * (node.name in self._groups)
 
     def footnotes(self, page: Node) -> list[str]:
