@@ -1,5 +1,6 @@
 """Compile the kernel. Everything else about the package is in pyproject.toml."""
 
+import compileall
 import os
 import runpy
 import shutil
@@ -39,6 +40,7 @@ class BuildKernel(build_ext):
                     shutil.rmtree(old)
         if self.inplace or self.editable_mode:
             (KERNEL / FOLDER).mkdir(exist_ok=True)
+            compileall.compile_dir(KERNEL.parent, quiet=2)  # as pip does for a wheel
         super().run()
 
 

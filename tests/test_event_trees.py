@@ -118,7 +118,7 @@ def test_a_rule_that_never_applies_is_warned_of():
 
 
 def test_any_number_of_processes_gives_the_same_report(monkeypatch):
-    monkeypatch.setattr("pratree.analysis.analyses._WORTH_A_PROCESS", 0)
+    monkeypatch.setattr("pratree.analysis.study._WORTH_A_PROCESS", 0)
     model = pratree.load(MODELS / "plant/plant.pra")
     one, three = (pratree.render(pratree.run(model, jobs=jobs), "json") for jobs in (1, 3))
     assert one == three

@@ -15,11 +15,16 @@ from pratree.logic.rewrite import simplify
 
 class Exact:
     def __init__(
-        self, circuit: Circuit, roots: Iterable[Literal], memory: int, advance: Callable[[float], None]
+        self,
+        circuit: Circuit,
+        roots: Iterable[Literal],
+        memory: int,
+        advance: Callable[[float], None],
+        thorough: bool = False,
     ) -> None:
-        """Raises OverBudgetError if the diagram does not fit."""
+        """Raises OverBudgetError if the diagram does not fit. `thorough` spends more time to make it small."""
         self.roots = sorted(set(roots))
-        self.diagram = build_diagram(split(*simplify(circuit, self.roots)), memory, advance)
+        self.diagram = build_diagram(split(*simplify(circuit, self.roots)), memory, advance, thorough)
         self._node = dict(zip(self.roots, self.diagram.roots.tolist()))
 
     def nodes(self, roots: Sequence[Literal]) -> Array:

@@ -72,10 +72,10 @@ def solver_for(job: Job, request: Request, advance: Callable[[float], None], exa
     return Solver(job, request, advance, exact)
 
 
-def compiled(job: Job, request: Request, advance: Callable[[float], None]) -> Exact:
+def compiled(job: Job, request: Request, advance: Callable[[float], None], thorough: bool = False) -> Exact:
     """For the analyses that have no fallback."""
     try:
-        return Exact(job.circuit, _value_roots(job), request.memory, advance)
+        return Exact(job.circuit, _value_roots(job), request.memory, advance, thorough)
     except OverBudgetError:
         raise PratreeError(f"{_too_large(job, request)}, and this analysis needs it; raise --memory") from None
 

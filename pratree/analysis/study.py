@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
-from pratree import kernel
 from pratree.analysis.merge import merge
 from pratree.analysis.options import (
     Request,
@@ -91,11 +90,7 @@ def make_report(
         "case": list(dict.fromkeys(case for model in models for case in model.cases)),
         "set": {setting.name: written(setting.value) for model in models for setting in model.changes},
     }
-    if kernel.WHY_INTERPRETED:
-        problems = [
-            warning(f"the kernel runs interpreted, about 100 times slower: {kernel.WHY_INTERPRETED}"),
-            *problems,
-        ]
+
     sources = {source.name: source for model in models for source in model.sources if source.sha256}
     shown = {key: value for key, value in (changes | settings).items() if value not in (None, [], {})}
     return Report(name, tuple(results), tuple(sources.values()), shown, tuple(problems))

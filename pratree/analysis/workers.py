@@ -4,11 +4,13 @@ import os
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
+from pratree import kernel
 from pratree.analysis.options import whole_number
 from pratree.errors import PratreeError
 
@@ -63,6 +65,8 @@ class Crew:
 
 @contextmanager
 def crew_for(options: Mapping[str, Any]) -> Iterator[Crew]:
+    if kernel.WHY_INTERPRETED:
+        warnings.warn(f"the kernel runs interpreted, about 100 times slower: {kernel.WHY_INTERPRETED}", stacklevel=1)
     jobs, progress = whole_number("jobs", options.get("jobs", 1), 1), options.get("progress") or unheard
     if options.get("scheduler") is None:
         yield Crew(jobs, progress)

@@ -4,6 +4,7 @@ import gc
 import io
 import os
 import sys
+import warnings
 from contextlib import suppress
 
 from pratree.errors import ModelError, PratreeError
@@ -16,17 +17,21 @@ _MOST_ERRORS = 1000
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only slow the start; work goes to processes
-    gc.set_threshold(200_000, 20, 100)
+    gc.set_threshold(1_000_000, 20, 100)
+    warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
     if isinstance(sys.stderr, io.TextIOWrapper):
         sys.stderr.reconfigure(errors="backslashreplace")
-    sys.exit(status_of(sys.argv[1:]))
+    status = status_of(sys.argv[1:])
+    gc.freeze()  # or Python would search all that was loaded for cycles as it exits
+    sys.exit(status)
 
 
 def status_of(arguments: list[str]) -> int:
     try:
-        from pratree.cli.app import run_command
+        from pratree.cli.app import COMMANDS
+        from pratree.cli.parsing import run_command
 
-        status = run_command(arguments)
+        status = run_command(COMMANDS, arguments)
         sys.stdout.flush()
         return status
     except ModelError as error:

@@ -1,11 +1,10 @@
 """The commands."""
 
 import sys
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
-
-import typer
+from typing import Any
 
 import pratree
 from pratree.cli import BAD_INPUT
@@ -30,72 +29,46 @@ from pratree.cli.options import (
     THRESHOLDS,
     TOP,
     TRUNCATING,
-    argument,
-    option,
-    taking,
 )
+from pratree.cli.parsing import Action, Command, Group, argument, option
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+COMMANDS: dict[str, Command] = {}
 _ANALYSIS = [*FILES, *EACH, *SETTINGS, *TOP, *HAZARD, *AT, *ENGINE]
 
 
-def run_command(arguments: list[str]) -> int:
-    try:
-        app(arguments, prog_name="pratree")
-    except SystemExit as ending:
-        return int(ending.code or 0)
-    return 0
+def command(*groups: Group) -> Callable[[Action], None]:
+    def register(action: Action) -> None:
+        COMMANDS[action.__name__] = Command(action, [each for group in groups for each in group])
+
+    return register
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
-        from pratree.kernel import WHY_INTERPRETED
-
-        state = f"interpreted: {WHY_INTERPRETED}" if WHY_INTERPRETED else "compiled"
-        print(f"pratree {pratree.__version__}, kernel {state}")
-        raise typer.Exit
-
-
-@app.callback()
-def _main(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
-    """Probabilistic risk assessment kept as text."""
-
-
-@app.command()
-@taking(_ANALYSIS, CUT_SETS, RANKING, RESOURCES, OUTPUT)
-def run(**options: Any) -> None:
+@command(_ANALYSIS, CUT_SETS, RANKING, RESOURCES, OUTPUT)
+def run(options: dict[str, Any]) -> None:
     """Values, leading cut sets and importance."""
     analyse(pratree.run, options)
 
 
-@app.command()
-@taking(_ANALYSIS, RESOURCES, OUTPUT)
-def quantify(**options: Any) -> None:
+@command(_ANALYSIS, RESOURCES, OUTPUT)
+def quantify(options: dict[str, Any]) -> None:
     """Values only."""
     analyse(pratree.quantify, options)
 
 
-@app.command()
-@taking(_ANALYSIS, CUT_SETS, RESOURCES, OUTPUT)
-def cutsets(**options: Any) -> None:
+@command(_ANALYSIS, CUT_SETS, RESOURCES, OUTPUT)
+def cutsets(options: dict[str, Any]) -> None:
     """Values and minimal cut sets."""
     analyse(pratree.cutsets, options)
 
 
-@app.command()
-@taking(_ANALYSIS, RANKING, RESOURCES, OUTPUT)
-def importance(**options: Any) -> None:
+@command(_ANALYSIS, RANKING, RESOURCES, OUTPUT)
+def importance(options: dict[str, Any]) -> None:
     """Values and importance rankings."""
     analyse(pratree.importance, options)
 
 
-@app.command()
-@taking(FILES, EACH, SETTINGS, TOP, HAZARD, AT, SAMPLING, THRESHOLDS, RESOURCES, OUTPUT)
-def uncertainty(**options: Any) -> None:
+@command(FILES, EACH, SETTINGS, TOP, HAZARD, AT, SAMPLING, THRESHOLDS, RESOURCES, OUTPUT)
+def uncertainty(options: dict[str, Any]) -> None:
     """Means, percentiles and what drives them, by sampling."""
     file = options.pop("save_samples")
     report = analyse(pratree.uncertainty, options)
@@ -103,34 +76,30 @@ def uncertainty(**options: Any) -> None:
         pratree.write_samples(report, file)
 
 
-@app.command()
-@taking(FILES, SETTINGS, TOP, HAZARD, AT, SCENARIOS, RESOURCES, OUTPUT)
-def sweep(**options: Any) -> None:
+@command(FILES, SETTINGS, TOP, HAZARD, AT, SCENARIOS, RESOURCES, OUTPUT)
+def sweep(options: dict[str, Any]) -> None:
     """Results over the values of a parameter, or over many cases."""
     options["vary"] = assignments(options["vary"] or (), "--vary")
     analyse(partial(pratree.sweep, ranks=not options.pop("no_ranks")), options)
 
 
-@app.command()
-@taking(FILES, EACH, SETTINGS, TOP, HAZARD, SCREENING, ENGINE, RESOURCES, OUTPUT)
-def screen(**options: Any) -> None:
+@command(FILES, EACH, SETTINGS, TOP, HAZARD, SCREENING, ENGINE, RESOURCES, OUTPUT)
+def screen(options: dict[str, Any]) -> int:
     """Categories and doses against their limits. Ends with status 1 if a limit is exceeded."""
     options["dose_limits"] = assignments(options.pop("dose_limit") or (), "--dose-limit")
     report = analyse(pratree.screen, options)
-    raise typer.Exit(any(each.screening and each.screening.dose == "exceeds" for each in report))
+    return int(any(each.screening and each.screening.dose == "exceeds" for each in report))
 
 
-@app.command()
-@taking(FILES, COMPARING, SETTINGS, TOP, HAZARD, AT, TRUNCATING, LIMIT, RESOURCES, OUTPUT)
-def diff(**options: Any) -> None:
+@command(FILES, COMPARING, SETTINGS, TOP, HAZARD, AT, TRUNCATING, LIMIT, RESOURCES, OUTPUT)
+def diff(options: dict[str, Any]) -> int:
     """What changed from an old file to a new one, or since a git revision, and what it did to the risk."""
     causes = not options.pop("no_causes")
     report = analyse(lambda pair, **more: pratree.diff(*pair, causes=causes, **more), options, load_pair)
-    raise typer.Exit(any(change.fails for change in report.changes))
+    return int(any(change.fails for change in report.changes))
 
 
-@app.command()
-@taking(
+@command(
     [argument("name", str, "NAME", "Any name of the model, or a sequence.")],
     FILES,
     SETTINGS,
@@ -142,16 +111,15 @@ def diff(**options: Any) -> None:
     RESOURCES,
     OUTPUT,
 )
-def explain(**options: Any) -> None:
+def explain(options: dict[str, Any]) -> None:
     """Where a name is defined, how its value comes about, what uses it, and its leading cut sets."""
     if Path(options["name"]).is_file() and not options["files"][-1].exists():  # the name was given last
         options["name"], options["files"] = str(options["files"][-1]), [Path(options["name"]), *options["files"][:-1]]
     analyse(pratree.explain, options)
 
 
-@app.command()
-@taking(FILES, SETTINGS, DRAWING)
-def draw(**options: Any) -> None:
+@command(FILES, SETTINGS, DRAWING)
+def draw(options: dict[str, Any]) -> None:
     """Draw fault trees and event trees."""
     model, file = load_models(options), options.pop("output")
     assert isinstance(model, pratree.Model)
@@ -160,30 +128,27 @@ def draw(**options: Any) -> None:
         sys.stdout.buffer.write(text.encode(errors="replace"))
 
 
-@app.command()
-@taking(
-    [argument("files", list[Path], "FILE...", ".pra files, or folders of them.")],
+@command(
+    [argument("files", Path, "FILE...", ".pra files, or folders of them.", "+")],
     [option("check", bool, None, "Change nothing; end with status 1 if a file would change.")],
 )
-def fmt(**options: Any) -> None:
+def fmt(options: dict[str, Any]) -> int:
     """Put files in the one layout."""
     changed = pratree.fmt(*expanded(options["files"]), check=options["check"])
     for file in changed:
         print(f"{'would lay out' if options['check'] else 'laid out'} {file}")
-    raise typer.Exit(options["check"] and bool(changed))
+    return int(options["check"] and bool(changed))
 
 
-@app.command()
-@taking([argument("file", Path, "[FILE]", "By default model.pra.").replace(default=Path("model.pra"))])
-def init(**options: Any) -> None:
+@command([argument("file", Path, "[FILE]", "By default model.pra.", "?", Path("model.pra"))])
+def init(options: dict[str, Any]) -> None:
     """Write a small model to begin from."""
     file = pratree.init(options["file"])
     print(f"wrote {file}; try: pratree run {file}")
 
 
-@app.command()
-@taking(FILES, [option("output", Path, "FILE", "A .pra file, or .xml for Open-PSA.", "--output", "-o")])
-def convert(**options: Any) -> None:
+@command(FILES, [option("output", Path, "FILE", "A .pra file, or .xml for Open-PSA.", "-o")])
+def convert(options: dict[str, Any]) -> None:
     """Write a model as one file in another format."""
     if options["output"] is None:
         raise pratree.PratreeError("convert needs -o and a file that ends in .pra or .xml")
@@ -193,8 +158,7 @@ def convert(**options: Any) -> None:
         print(problem, file=sys.stderr)
 
 
-@app.command()
-@taking(
+@command(
     FILES,
     EACH,
     [
@@ -202,7 +166,7 @@ def convert(**options: Any) -> None:
         option("format", str, "text|json|csv", "By default text."),
     ],
 )
-def check(**options: Any) -> None:
+def check(options: dict[str, Any]) -> int:
     """Report every error in a model, or else every warning."""
     from pratree.report.document import counted
     from pratree.report.problems import problems_as
@@ -220,4 +184,4 @@ def check(**options: Any) -> None:
         print(f"{counted(errors, 'error')}, {counted(len(problems) - errors, 'warning')}")
     else:
         sys.stdout.buffer.write(problems_as(format, problems).encode(errors="replace"))
-    raise typer.Exit(BAD_INPUT if errors else int(bool(problems) and options["strict"]))
+    return BAD_INPUT if errors else int(bool(problems) and options["strict"])

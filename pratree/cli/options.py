@@ -1,60 +1,29 @@
 """Every option, declared once. A command takes whole groups of them."""
 
-import inspect
-from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, TypeAlias
 
-from typer import Argument, Option
+from pratree.cli.parsing import argument, option
 
-Group: TypeAlias = list[inspect.Parameter]
-
-
-def option(name: str, kind: Any, metavar: str | None, help: str, *flags: str) -> inspect.Parameter:
-    """The default is left to the Python API, and is named in the help."""
-    flags = flags or (f"--{name.replace('_', '-')}",)
-    declared = Option(*flags, metavar=metavar, help=help, show_default=False)
-    annotation: Any = Annotated[bool if kind is bool else kind | None, declared]
-    return inspect.Parameter(
-        name, inspect.Parameter.KEYWORD_ONLY, default=False if kind is bool else None, annotation=annotation
-    )
-
-
-def argument(name: str, kind: Any, metavar: str, help: str) -> inspect.Parameter:
-    annotation = Annotated[kind, Argument(metavar=metavar, help=help, show_default=False)]
-    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=annotation)
-
-
-def taking(*groups: Group) -> Callable[[Callable[..., int | None]], Callable[..., int | None]]:
-    """Give a function of `**options` the signature that Typer reads."""
-
-    def decorate(command: Callable[..., int | None]) -> Callable[..., int | None]:
-        parameters = [parameter for group in groups for parameter in group]
-        command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-        return command
-
-    return decorate
-
-
-FILES = [argument("files", list[Path], "FILE...", "The model: .pra, Open-PSA .xml or SAPHSOLVE .JSInp files.")]
+FILES = [
+    argument("files", Path, "FILE...", "The model: .pra, Open-PSA .xml, SAPHSOLVE .JSInp, and tables of data.", "+")
+]
 EACH = [option("each", bool, None, "Treat every file as a model of its own.")]
 SETTINGS = [
-    option("case", list[str], "NAME", "Apply a case of the model. Repeatable."),
-    option("set", list[str], "NAME=VALUE", "Change a value, or set an event or gate true or false. Repeatable."),
+    option("case", list, "NAME", "Apply a case of the model. Repeatable."),
+    option("set", list, "NAME=VALUE", "Change a value, or set an event or gate true or false. Repeatable."),
 ]
-TOP = [option("top", list[str], "NAME", "An event, gate, sequence, event tree or end state. Repeatable.")]
+TOP = [option("top", list, "NAME", "An event, gate, sequence, event tree or end state. Repeatable.")]
 HAZARD = [option("hazard", str, "NAME", "The seismic hazard, where the model has several.")]
 AT = [option("at", float, "G", "Give probabilities at this one ground motion, in g.")]
 SCREENING = [
     option("period", float, "YEARS", "In place of the model's."),
     option("category_1", float, "COUNT", "The least expected occurrences of Category 1; by default 1."),
     option("category_2", float, "COUNT", "The least of Category 2; by default 1e-4."),
-    option("dose_limit", list[str], "KIND=DOSE", "tede, organ, lens, skin or annual, as in annual=15mSv. Repeatable."),
+    option("dose_limit", list, "KIND=DOSE", "tede, organ, lens, skin or annual, as in annual=15mSv. Repeatable."),
 ]
 RESOURCES = [
     option("memory", str, "SIZE", "The budget for diagrams in each process; by default 3GiB."),
-    option("jobs", int, "N", "How many processes; by default one for each core.", "--jobs", "-j"),
+    option("jobs", int, "N", "How many processes; by default one for each core.", "-j"),
     option("scheduler", str, "ADDRESS", "Send the work to this Dask scheduler, in place of local processes."),
 ]
 SAMPLING = [
@@ -65,10 +34,10 @@ SAMPLING = [
     option("save_samples", Path, "FILE", "Write every sample to this CSV file."),
 ]
 SCENARIOS = [
-    option("vary", list[str], "NAME=VALUES", "A list such as 1e-3,2e-3, or a range such as 1h..48h. Repeatable."),
+    option("vary", list, "NAME=VALUES", "A list such as 1e-3,2e-3, or a range such as 1h..48h. Repeatable."),
     option("steps", int, "N", "How many values a range has; by default 5."),
     option("log", bool, None, "Space a range's values by equal factors."),
-    option("cases", list[str], "NAME|all", "A case of the model, as one scenario. Repeatable."),
+    option("cases", list, "NAME|all", "A case of the model, as one scenario. Repeatable."),
     option("scenarios", Path, "FILE", "A CSV or Excel table with one scenario a row."),
     option("no_ranks", bool, None, "Leave out the shifts in rank, which is quicker."),
 ]
@@ -82,10 +51,10 @@ COMPARING = [
     option("no_causes", bool, None, "Do not try each edit alone, which is quicker."),
 ]
 DRAWING = [
-    option("top", list[str], "NAME", "A gate or event tree; by default all that nothing uses. Repeatable."),
+    option("top", list, "NAME", "A gate or event tree; by default all that nothing uses. Repeatable."),
     option("pages", int, "N", "The most pages of fault tree; by default 50."),
     option("format", str, "svg|dot", "By default the output's extension, or svg."),
-    option("output", Path, "FILE", "Write here, and not to standard output.", "--output", "-o"),
+    option("output", Path, "FILE", "Write here, and not to standard output.", "-o"),
 ]
 ENGINE = [
     option("engine", str, "auto|bdd|mocus", "auto, the default, is bdd unless the diagram is too large."),
@@ -105,12 +74,12 @@ THRESHOLDS = [
 ]
 RANKING = [
     option("sort", str, "MEASURE", "fv (the default), rdf, rif, birnbaum, sensitivity, or any other column."),
-    option("by", list[str], "ATTRIBUTE", "Also rank the events that share a value of this attribute. Repeatable."),
+    option("by", list, "ATTRIBUTE", "Also rank the events that share a value of this attribute. Repeatable."),
     option("factor", float, "VALUE", "For sensitivity; by default 10."),
     option("capacity_factor", float, "VALUE", "For the risk that a stronger component saves; by default 1.25."),
     *THRESHOLDS,
 ]
 OUTPUT = [
     option("format", str, "FORMAT", "text, json, csv, md, html or xlsx; by default the output's extension, or text."),
-    option("output", Path, "FILE", "Write here, and not to standard output.", "--output", "-o"),
+    option("output", Path, "FILE", "Write here, and not to standard output.", "-o"),
 ]

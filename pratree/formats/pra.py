@@ -1,8 +1,10 @@
 """Reading the model language."""
 
+import os
 import re
 import sys
 import threading
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import resources
@@ -134,9 +136,19 @@ def straightened(text: str) -> str:
 def parser() -> tuple[Lark, "_Builder"]:
     builder = _Builder()
     grammar = resources.files("pratree.grammar").joinpath("pra.lark").read_text("utf-8")
-    # Beside the bytecode, and not in the shared temporary folder: the cache is a pickle.
-    store = Path(__file__).parent / "__pycache__" / f"pra.{sys.implementation.cache_tag}.lark"
-    return Lark(grammar, parser="lalr", start=["model", "value"], transformer=builder, cache=str(store)), builder
+    return Lark(grammar, parser="lalr", start=["model", "value"], transformer=builder, cache=_cache_file()), builder
+
+
+def _cache_file() -> str | bool:
+    """Beside the bytecode or else in the user's own cache, and never in a shared folder: it is a pickle."""
+    own = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
+    for folder in (Path(__file__).parent / "__pycache__", Path(own, "pratree")):
+        with suppress(OSError):
+            if folder.is_absolute():
+                folder.mkdir(parents=True, exist_ok=True)
+                if os.access(folder, os.W_OK):
+                    return str(folder / f"pra.{sys.implementation.cache_tag}.lark")
+    return False
 
 
 def _parse(text: str, source: Source, start: str, first_line: int = 0, whole_line: Location | None = None) -> Any:

@@ -1,2 +1,2 @@
 from pratree.kernel.table cimport NodeTable
-from pratree.kernel.typed cimport Bytes, Ints, i32, i64
+from pratree.kernel.typed cimport Bytes, Ints, i32, i64, prefetch

@@ -14,7 +14,7 @@ from pratree.kernel.control import poll
 
 if not cython.compiled:
     from pratree.kernel.table import NodeTable
-    from pratree.kernel.typed import Bytes, Ints, i32, i64
+    from pratree.kernel.typed import Bytes, Ints, i32, i64, prefetch
 
 
 @cython.final
@@ -33,6 +33,8 @@ class Bdd(NodeTable):
         if low == high:
             return low
         negated: i32 = low & 1
+        if max(low, high) >> 1 == self.size - 1:  # the newest node has no parent yet, so no search is needed
+            return 2 * self.append(level, low ^ negated, high ^ negated) + negated
         return 2 * self.add(level, low ^ negated, high ^ negated) + negated
 
     @cython.ccall
@@ -45,6 +47,8 @@ class Bdd(NodeTable):
         if f >> 1 == g >> 1:
             return f if f == g else 0
         entry: i64 = self.entry(f, g)
+        prefetch(self.nodes, 4 * (f >> 1))
+        prefetch(self.nodes, 4 * (g >> 1))
         if self.cache[entry] == f and self.cache[entry + 1] == g:
             return self.cache[entry + 2]
         self.steps += 1
@@ -63,6 +67,9 @@ class Bdd(NodeTable):
         if self.nodes[g_at] == level:
             g_low = self.nodes[g_at + 1] ^ (g & 1)
             g_high = self.nodes[g_at + 2] ^ (g & 1)
+        prefetch(self.cache, self.entry(min(f_high, g_high), max(f_high, g_high)))
+        prefetch(self.nodes, 4 * (f_high >> 1))
+        prefetch(self.nodes, 4 * (g_high >> 1))
         low: i32 = self.conjoin(f_low, g_low)
         high: i32 = self.conjoin(f_high, g_high)
         result: i32

@@ -1,4 +1,4 @@
-from pratree.kernel.typed cimport Ints, i32, i64
+from pratree.kernel.typed cimport Ints, i32, i64, prefetch
 
 
 cdef class NodeTable:
@@ -9,5 +9,6 @@ cdef class NodeTable:
     cdef public i64 allowance
 
     cdef i32 add(self, i32 level, i32 low, i32 high) except -1
+    cdef i32 append(self, i32 level, i32 low, i32 high) except -1
     cdef i32 rebuild(self, i32 capacity) except -1
     cdef i32 pause(self) except -1

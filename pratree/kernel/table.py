@@ -9,7 +9,7 @@ from pratree.kernel.arrays import ints
 from pratree.kernel.control import OverBudgetError, OverrunError, poll
 
 if not cython.compiled:
-    from pratree.kernel.typed import Ints, i32, i64
+    from pratree.kernel.typed import Ints, i32, i64, prefetch
 
 BYTES_PER_NODE = 48  # 28 in the table; the rest is for the old copy while it grows, and for the finished diagram
 
@@ -45,12 +45,16 @@ class NodeTable:
             if self.nodes[4 * node + 1] == low and self.nodes[4 * node + 2] == high and self.nodes[4 * node] == level:
                 return node
             node = self.nodes[4 * node + 3]
+        return self.append(level, low, high)
+
+    def append(self, level: i32, low: i32, high: i32) -> i32:
+        """A node that is known to be new."""
         if self.size == self.capacity:
             if self.capacity >= self.most_nodes:
                 raise OverBudgetError
             self.rebuild(min(self.capacity * (4 if self.capacity < 1 << 18 else 2), self.most_nodes))
-            bucket = scatter(low, high, level) & self.bucket_mask
-        node = self.size
+        bucket: i64 = scatter(low, high, level) & self.bucket_mask
+        node: i32 = self.size
         self.size += 1
         self.nodes[4 * node] = level
         self.nodes[4 * node + 1] = low
@@ -77,6 +81,9 @@ class NodeTable:
             self.nodes = larger
         self.capacity: i32 = capacity
         for node in range(2, self.size):
+            ahead: i32 = 4 * min(node + 16, self.size - 1)
+            bucket = scatter(self.nodes[ahead + 1], self.nodes[ahead + 2], self.nodes[ahead]) & self.bucket_mask
+            prefetch(self.buckets, bucket)
             bucket = (
                 scatter(self.nodes[4 * node + 1], self.nodes[4 * node + 2], self.nodes[4 * node]) & self.bucket_mask
             )

@@ -9,3 +9,7 @@ Bytes: TypeAlias = "memoryview[int]"
 Ints: TypeAlias = "memoryview[int]"
 Longs: TypeAlias = "memoryview[int]"
 Doubles: TypeAlias = "memoryview[float]"
+
+
+def prefetch(view: Ints, at: i64) -> None:
+    """Compiled, it asks the processor for an item that will soon be needed."""

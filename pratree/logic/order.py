@@ -17,10 +17,12 @@ def candidates(block: Block) -> Iterator[list[int]]:
     shape = _Shape(block)
     yield shape.depth_first(shape.large_first)
     small_first = shape.depth_first(shape.small_first)
-    yield shape.pulled_together(small_first)
+    yield (pulled := shape.pulled_together(small_first))
     yield small_first
-    yield shape.interleaved()
+    yield (interleaved := shape.interleaved())
     yield shape.depth_first(shape.shared_first)
+    yield pulled[::-1]
+    yield shape.pulled_together(interleaved)
 
 
 class _Shape:

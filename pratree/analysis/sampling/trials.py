@@ -44,7 +44,7 @@ def run_trials(
     advance: Progress = unheard,
 ) -> Trials:
     """`ranked` has the targets that get a ranking, and in how many trials."""
-    exact = compiled(job, request, lambda share: advance(share / 10))
+    exact = compiled(job, request, lambda share: advance(share / 10), thorough=draws.samples > 1000)
     found = Trials(np.empty((len(job.targets), len(span))), None)
     if span.start == 0:
         found.shares = solver_for(job, request, unheard, exact).shares()
