@@ -91,3 +91,7 @@ def listed(words: Iterable[str], last: str = "and", most: int = 12) -> str:
     if len(every) > most:
         every = [*every[: most - 1], f"{len(every) - most + 1:,} more"]
     return f"{', '.join(every[:-1])} {last} {every[-1]}" if len(every) > 1 else "".join(every)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

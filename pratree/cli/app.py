@@ -31,6 +31,7 @@ from pratree.cli.options import (
     TRUNCATING,
 )
 from pratree.cli.parsing import Action, Command, Group, argument, option
+from pratree.errors import counted
 
 COMMANDS: dict[str, Command] = {}
 _ANALYSIS = [*FILES, *EACH, *SETTINGS, *TOP, *HAZARD, *AT, *ENGINE]
@@ -168,8 +169,6 @@ def convert(options: dict[str, Any]) -> None:
 )
 def check(options: dict[str, Any]) -> int:
     """Report every error in a model, or else every warning."""
-    from pratree.report.document import counted
-    from pratree.report.problems import problems_as
 
     if (format := options["format"] or "text") not in ("text", "json", "csv"):
         raise pratree.PratreeError(f"the format must be text, json or csv, not {format}")
@@ -183,5 +182,7 @@ def check(options: dict[str, Any]) -> int:
             print(problem, file=sys.stderr)
         print(f"{counted(errors, 'error')}, {counted(len(problems) - errors, 'warning')}")
     else:
+        from pratree.report.problems import problems_as
+
         sys.stdout.buffer.write(problems_as(format, problems).encode(errors="replace"))
     return BAD_INPUT if errors else int(bool(problems) and options["strict"])

@@ -11,9 +11,10 @@ from importlib import resources
 from pathlib import Path
 from typing import Any, TypeAlias, cast
 
-from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+from lark import Lark, Transformer
 
 from pratree.errors import Location, ModelError, Problem, Source, listed, refusal, suggestion
+from pratree.formats.driver import Driver, Token, UnexpectedError
 from pratree.formats.files import DASHES, Reading
 from pratree.model.syntax import (
     Boolean,
@@ -118,9 +119,10 @@ def tokens_of(source: Source) -> list[tuple[str, int, int]]:
             raise refusal(f"{each.name} is nested too deeply; name its parts", each.location)
     if reading.problems:
         raise ModelError(reading.problems)
+    seen: list[tuple[str, int, int]] = []
     with _LOCK:
-        tokens = parser()[0].parse_interactive(straightened(source.text), "model").iter_parse()
-        return [(token.type, token.start_pos or 0, token.end_pos or 0) for token in tokens]
+        parser()[0].parse(straightened(source.text), "model", seen)
+    return seen
 
 
 def straightened(text: str) -> str:
@@ -133,10 +135,11 @@ def straightened(text: str) -> str:
 
 
 @cache
-def parser() -> tuple[Lark, "_Builder"]:
+def parser() -> tuple[Driver, "_Builder"]:
     builder = _Builder()
     grammar = resources.files("pratree.grammar").joinpath("pra.lark").read_text("utf-8")
-    return Lark(grammar, parser="lalr", start=["model", "value"], transformer=builder, cache=_cache_file()), builder
+    starts = ["model", "value"]
+    return Driver(Lark(grammar, parser="lalr", start=starts, transformer=builder, cache=_cache_file()), starts), builder
 
 
 def _cache_file() -> str | bool:
@@ -153,24 +156,18 @@ def _cache_file() -> str | bool:
 
 def _parse(text: str, source: Source, start: str, first_line: int = 0, whole_line: Location | None = None) -> Any:
     with _LOCK:
-        lark, builder = parser()
+        driver, builder = parser()
         builder.source, builder.first_line, builder.whole_line = source, first_line, whole_line
         try:
-            return lark.parse(text, start)
-        except UnexpectedInput as error:
+            return driver.parse(text, start)
+        except UnexpectedError as error:
             raise ModelError([_explain(error, text, source, first_line)]) from None
 
 
-def _explain(error: UnexpectedInput, text: str, source: Source, first_line: int) -> Problem:
-    line, column, at = error.line, error.column, error.pos_in_stream or 0
-    if isinstance(error, UnexpectedToken) and error.token.type == "$END":
-        line, column = error.token.end_line or 1, error.token.end_column or 1
-        word, before = "", text
-    else:
-        assert isinstance(error, UnexpectedToken | UnexpectedCharacters)
-        word, before = re.match(r"[\w.]+|.", text[at:], re.DOTALL)[0], text[:at]  # type: ignore[index]
-    state = getattr(error, "interactive_parser", None)
-    accepted = state.accepts() if state else set()
+def _explain(error: UnexpectedError, text: str, source: Source, first_line: int) -> Problem:
+    at, accepted, before = error.position, error.accepted, text[: error.position]
+    line, column = before.count("\n") + 1, at - before.rfind("\n")
+    word = "" if error.at_end else re.findall(r"[\w.]+|.", text[at : at + 60], re.DOTALL)[0]
     on_new_line = not before.rpartition("\n")[2].strip()
     after_number = re.search(r"(?<![\w-])[0-9.]+([eEdD][-+]?[0-9]+)?[^\S\n]*\Z", before[-60:])
     if word in ('"', "`") and word not in text[at + 1 :].partition("\n")[0]:
@@ -194,8 +191,8 @@ def _spoken(accepted: set[str]) -> str:
         return "a name or a value"
     if "GATE" in accepted:
         return "'='" if "EQUAL" in accepted else "a label in double quotes, or the next statement"
-    patterns = {terminal.name: terminal.pattern.value for terminal in parser()[0].terminals}
-    quiet = {"PLUS", "MINUS", "TIMES", "CARET", "COMPARISON", "UNIT", "QUOTED_NAME", "$END"}
+    patterns = parser()[0].spellings
+    quiet = {"PLUS", "MINUS", "TIMES", "CARET", "COMPARISON", "UNIT", "QUOTED_NAME"}
     if "PLUS" in accepted:
         quiet |= {"SLASH", "LPAR", "EQUAL"}
     return listed(sorted(_SPOKEN.get(name, repr(patterns.get(name))) for name in accepted - quiet), "or") or "no more"
@@ -206,10 +203,11 @@ def _name(token: Token) -> str:
 
 
 def _string(token: Token | None) -> str:
-    return _ESCAPE.sub(lambda match: "\n" if match[1] == "n" else match[1], token[1:-1]) if token else ""
+    text = token[1:-1] if token else ""
+    return _ESCAPE.sub(lambda match: "\n" if match[1] == "n" else match[1], text) if "\\" in text else text
 
 
-class _Builder(Transformer[Token, Any]):
+class _Builder(Transformer[Any, Any]):
     """One method for each rule of the grammar, called as the rule is parsed."""
 
     source = Source("")
@@ -217,7 +215,7 @@ class _Builder(Transformer[Token, Any]):
     whole_line: Location | None = None
 
     def at(self, token: Token) -> Location:
-        return self.whole_line or Location(self.source, self.first_line + (token.line or 0), token.column or 0)
+        return self.whole_line or Location(self.source, self.first_line + token.line, token.column)
 
     def model(self, statements: list[Statement]) -> list[Statement]:
         return statements
@@ -314,7 +312,7 @@ class _Builder(Transformer[Token, Any]):
 
     def number(self, children: list[Any]) -> Number:
         digits, unit = children
-        value = float(digits.lower().replace("d", "e"))
+        value = float(digits.replace("D", "e").replace("d", "e"))
         if value > sys.float_info.max or (value == 0 and re.match(r"[0.]*[1-9]", digits)):
             raise refusal(
                 f"{digits[:40]} is too {'large' if value else 'small'} a number to compute with", self.at(digits)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Set
+from contextlib import suppress
 from functools import partial
 
 import networkx as nx
@@ -13,7 +14,7 @@ from pratree.model.common_cause import events_of
 from pratree.model.evaluate import PointValues
 from pratree.model.event_trees import shape_problems
 from pratree.model.fragility import is_fragility
-from pratree.model.syntax import Boolean, Call, Definition, Expression, Name, names_in, parts
+from pratree.model.syntax import Boolean, Call, Definition, Expression, Name, Number, names_in, parts
 from pratree.model.units import Dimension
 from pratree.model.values import Chance, frequency, probability
 from pratree.model.vocabulary import BUILT_IN, GROUND_MOTION, NUMERIC_KINDS, expressions_of, references
@@ -48,6 +49,8 @@ class Validation:
         values = PointValues(self.definitions)
         for name in order:
             definition, errors = self.definitions[name], checker.errors
+            if _is_plain_event(definition):
+                continue
             checker.check(definition)
             if checker.errors > errors or (self._broken and not self._broken.isdisjoint(self.graph.succ[name])):
                 self._broken.add(name)
@@ -67,7 +70,7 @@ class Validation:
             self.problems.append(Problem(f"{name!r} cannot be a name: {cause}", where))
         elif name in BUILT_IN and definition.kind != BUILT_IN[name].kind:
             self.problems.append(Problem(f"{name} is built in, and cannot name {spoken(definition.kind)}", where))
-        elif any(too_deep(expression) for expression in expressions_of(definition)):
+        elif type(definition.expression) is not Number and any(map(too_deep, expressions_of(definition))):
             self.problems.append(Problem(f"{name} is nested more than {limits.NESTING} deep; name its parts", where))
             if self._unreadable is not None:
                 self._unreadable.add(name)
@@ -84,16 +87,15 @@ class Validation:
         self.graph.add_edges_from(
             (name, used.name)
             for name, definition in known.items()
+            if type(definition.expression) is not Number
             for expression in expressions_of(definition)
             for used in references(expression)
             if used.name in known
         )
 
     def _dependencies_first(self) -> list[str]:
-        try:
-            return list(nx.topological_sort(self.graph))[::-1]
-        except nx.NetworkXUnfeasible:
-            pass
+        with suppress(nx.NetworkXUnfeasible):
+            return [name for generation in nx.topological_generations(self.graph) for name in generation][::-1]
         knots = nx.condensation(self.graph)
         place = {name: index for index, name in enumerate(self.definitions)}
         order = []
@@ -195,11 +197,12 @@ class Validation:
             self._try(definition.name, partial(check, definition))
 
     def _check_use(self) -> None:
+        used = {
+            name for user, names in self.graph.adjacency() if self.definitions[user].kind != "group" for name in names
+        }
         for name, definition in self.definitions.items():
-            users = (self.definitions[user].kind for user in self.graph.pred[name])
-            if is_fragility(definition.expression):  # it is a result in its own right
-                continue
-            if definition.kind in _WARNED_IF_UNUSED and all(kind == "group" for kind in users):
+            # A fragility is a result in its own right.
+            if definition.kind in _WARNED_IF_UNUSED and name not in used and not is_fragility(definition.expression):
                 self.problems.append(warning(f"{name} is never used", definition.location))
             elif definition.kind == "event_tree" and definition.expression is None and not self.graph.pred[name]:
                 message = f"{name} has no initiator and no tree transfers to it, so it gives no results"
@@ -207,6 +210,18 @@ class Validation:
             elif definition.kind == "initiator" and definition.expression is None:
                 message = f"{name} has no frequency, so its sequences are probabilities given that it happens"
                 self.problems.append(warning(message, definition.location))
+
+
+def _is_plain_event(definition: Definition) -> bool:
+    """Most of a large model is such events, and they need no more checks."""
+    value = definition.expression
+    return (
+        definition.kind == "event"
+        and type(value) is Number
+        and not value.unit
+        and 0 <= value.value <= 1
+        and not definition.attributes[1:]
+    )
 
 
 def too_deep(expression: Expression) -> bool:

@@ -57,7 +57,10 @@ def references(expression: Expression | None) -> Iterator[Name]:
         elif isinstance(current, Items):
             waiting += current.items
         elif isinstance(current, Call):
-            if (function := FUNCTIONS.get(current.function)) is None or function.rest:
+            if (function := FUNCTIONS.get(current.function)) is None and not current.keywords:
+                waiting += current.arguments
+                continue
+            if function is None or function.rest:
                 waiting += current.arguments
                 given = dict(current.keywords)
             else:

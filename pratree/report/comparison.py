@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from pratree.analysis.results import Change, Explanation, Report
-from pratree.errors import listed
-from pratree.report.document import Cell, Column, Section, Table, counted, shown, table_of
+from pratree.errors import counted, listed
+from pratree.report.document import Cell, Column, Section, Table, shown, table_of
 from pratree.report.studies import shift_table
 
 _MOST_ROWS = 40

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from pratree.analysis.cut_set_list import CutSetList
 from pratree.analysis.results import CutSets, Report, Result
 from pratree.analysis.truncation import CONVERGED
+from pratree.errors import counted
 from pratree.report.comparison import diff_sections, explanation_section
-from pratree.report.document import Cell, Column, Document, Section, Table, counted, shown, table_of
+from pratree.report.document import Cell, Column, Document, Section, Table, shown, table_of
 from pratree.report.seismic import screening_sections, seismic_facts, seismic_tables
 from pratree.report.studies import SPREAD_COLUMNS, sweep_sections, uncertainty_facts, uncertainty_tables
 

@@ -168,7 +168,3 @@ def shown(value: Cell, style: Style = "value") -> str:
     if isinstance(value, float) and math.isinf(value):
         return str(value)
     return "0" if value == 0 and style != "percent" else _STYLES[style](value)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
