@@ -13,7 +13,7 @@ from pratree.kernel.table import BYTES_PER_NODE
 from pratree.logic.modules import Block
 from pratree.logic.order import candidates
 
-_HEAD_START = 700  # steps for each gate: about the cost of working out and probing the other orders
+_HEAD_START = 400  # steps for each gate: about the cost of working out and probing the other orders
 _LEAST_TURN = 40_000
 _PROBES = 3
 _PROBE_STEPS = 30_000
@@ -70,12 +70,13 @@ def _handicaps(block: Block, orders: list[list[int]], memory: int) -> list[float
             except OverBudgetError:
                 finished = False
             found.append((index, probe.bdd.steps if finished else 2 * most, finished))
+            most = min(most, 2 * probe.bdd.steps + 1000) if finished else most
         if not any(finished for _, _, finished in found):
             share += 0.1
             continue
         for index, steps, _ in found:
             scores[index] += math.log(steps + 100) / _PROBES
-        share -= 0.1 * (min(steps for _, steps, _ in found) < most / 20)
+        share -= 0.1 * (most < _PROBE_STEPS / 10)
         probes += 1
     best = min(scores, default=0.0)
     return [

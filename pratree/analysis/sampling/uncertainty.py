@@ -46,7 +46,12 @@ def uncertainty(model: Models, **options: Unpack[UncertaintyOptions]) -> Report:
             for heading in plan.headings
             if request.importance and (request.top or heading.kind != "sequence")
         )
-        cells = sum(len(job.chances) for _, job in study.jobs for target in job.targets if target.name in ranked)
+        cells = sum(
+            len(job.chances) * (1000 if job.is_seismic else 1)
+            for _, job in study.jobs
+            for target in job.targets
+            if target.name in ranked
+        )
         count = min(samples, int(np.clip(_RANKED_CELLS // (cells + 1), *_RANKED_TRIALS)))
         small = sum(study.sizes) * samples < _WORTH_A_PROCESS
         parts = 1 if (small and not crew.cluster) or crew.count == 1 else crew.count * (4 if crew.cluster else 1)
