@@ -102,7 +102,7 @@ def _warnings(
         yield f"{name}, {value:.3e}, lies {'above' if value > high else 'below'} the proven bounds"
     for part, share in zip(parts, shares):
         if part > share.ceiling * (1 + 1e-7):
-            limit = f"its initiator's frequency, {share.ceiling:.3e}" if heading.per_year else "1"
+            limit = f"its initiator's frequency, {share.ceiling:.3e} for {share.title}" if heading.per_year else "1"
             yield f"{name} gives {part:.3e}, which exceeds {limit}"
     if cut_sets and cut_sets.truncated and not cut_sets.count and exact is None:
         yield "every cut set was truncated, so the value of 0 does not mean that there is no risk"

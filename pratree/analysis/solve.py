@@ -52,6 +52,8 @@ class Share:
     notes: list[str] = field(default_factory=list)
     importance_method: str = "exact"
     seismic: Seismic | None = None
+    title: str = ""
+    """The job's."""
 
 
 def solve(job: Job, request: Request, advance: Callable[[float], None] = lambda share: None) -> dict[str, Share]:
@@ -156,7 +158,7 @@ class Solver:
         exact = None if self.values is None else math.fsum(self.values[outcome.root] for outcome in outcomes)
         value = exact if exact is not None and self.method == "exact" else self._approximate(outcomes, self.method)
         bounds = (exact, exact) if exact is not None else self._bounds_of(outcomes)
-        share = Share(value, self.method, bounds, exact, self.ceiling(), notes=self.notes)
+        share = Share(value, self.method, bounds, exact, self.ceiling(), notes=self.notes, title=self.job.title)
         share.importance_method = "exact" if self.exact else self.method
         if any(outcome.before_rules is not None for outcome in outcomes):
             share.removed = math.fsum(map(self._removed, outcomes))
