@@ -45,30 +45,36 @@ def folded_for_scram(file):
     """The sequences as gates, with flags folded and equal gates merged, so that SCRAM is spared that work."""
     root = etree.Element("opsa-mef")
     tree = etree.SubElement(root, "define-fault-tree", name="plant")
-    for number, job in enumerate(make_plan(pratree.load(file)).jobs):
-        circuit, roots = job.circuit, sorted({each.root for each in job.outcomes if each.root > 1})
+    (job,) = make_plan(pratree.load(file)).jobs
+    circuit, waiting, written = job.circuit, [], set()
 
-        def use(parent, literal, number=number):
-            etree.SubElement(
-                etree.SubElement(parent, "not") if literal & 1 else parent, "event", name=f"n{number}-{literal >> 1}"
-            )
+    def use(parent, literal):
+        """A negated AND is written as the OR that it came from. Only a success or a negated event is a NOT."""
+        if literal & 1 == at_rest[literal >> 1]:
+            etree.SubElement(parent, "event", name=f"n{literal >> 1}")
+            waiting.append(literal >> 1)
+        else:
+            use(etree.SubElement(parent, "not"), literal ^ 1)
 
-        for node in circuit.below(roots):
-            name, inputs, least = f"n{number}-{node}", circuit.inputs[node], circuit.least[node]
-            if not inputs:
-                value = job.chances[circuit.variables[node]].expression.value
-                etree.SubElement(etree.SubElement(tree, "define-basic-event", name=name), "float", value=repr(value))
-                continue
-            gate = etree.SubElement(tree, "define-gate", name=name)
-            formula = (
-                etree.SubElement(gate, "and")
-                if least == len(inputs)
-                else etree.SubElement(gate, "atleast", min=str(least))
-            )
-            for literal in inputs:
-                use(formula, literal)
-        for literal in roots:
-            use(etree.SubElement(tree, "define-gate", name=f"s{number}-{literal}"), literal)
+    at_rest = {}  # whether a node is true when nothing has failed
+    for node in circuit.below(roots := sorted({each.root for each in job.outcomes if each.root > 1})):
+        at_rest[node] = int(sum(at_rest[x >> 1] ^ (x & 1) for x in circuit.inputs[node]) >= max(circuit.least[node], 1))
+    for literal in roots:
+        use(etree.SubElement(tree, "define-gate", name=f"s{literal}"), literal)
+    while waiting:
+        if (node := waiting.pop()) in written:
+            continue
+        written.add(node)
+        if not (inputs := circuit.inputs[node]):
+            value = job.chances[circuit.variables[node]].expression.value
+            etree.SubElement(etree.SubElement(tree, "define-basic-event", name=f"n{node}"), "float", value=repr(value))
+            continue
+        least = len(inputs) - circuit.least[node] + 1 if at_rest[node] else circuit.least[node]
+        kind = {1: "or", len(inputs): "and"}.get(least, "atleast")
+        gate = etree.SubElement(tree, "define-gate", name=f"n{node}")
+        formula = etree.SubElement(gate, kind, {"min": str(least)} if kind == "atleast" else {})
+        for literal in inputs:
+            use(formula, literal ^ at_rest[node])
     etree.ElementTree(root).write(target := Path(f"{file.stem}.xml"))
     return target
 

@@ -72,7 +72,9 @@ class SaphsolveReader:
                 self.reading.leave_out(None, *refusal(_cause(error), file.where).problems)
         if self._trees:
             self._definitions.append(Definition("end_state", end_state, label="Every sequence of the SAPHSOLVE files"))
-        self.reading.definitions += self._definitions + [self._event_tree(tree) for tree in self._trees.values()]
+        self.reading.definitions += self._definitions + [
+            self._event_tree(x) for x in self._trees.values() if x.sequences
+        ]
 
     def _read_sequences(self, file: _File, end_state: str) -> None:
         systems = {system["id"]: system for system in file.content["sysgatelist"]}
