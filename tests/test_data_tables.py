@@ -63,6 +63,7 @@ def test_a_workbook_with_a_sheet_for_each_kind(folder):
             'name,value,distribution\nA,0.1,"beta(1, 3)"\n',
             "d.csv:2: the value is 0.1, but the distribution's mean is 0.25",
         ),
+        ("name,probability,distribution,time\nA,0.01,exponential,24\n", "d.csv:2: exponential needs rate"),
         ("name,value\nA,#REF!\n", "d.csv:2: .*spreadsheet error"),
         ('name,value,label\nA,0.1,"open\nB,0.2,x\n', "d.csv:2: .*not closed"),
         ("a,b\n1,2\n", "needs a heading row"),
@@ -71,3 +72,30 @@ def test_a_workbook_with_a_sheet_for_each_kind(folder):
 def test_errors_come_by_row(folder, rows, cause):
     with pytest.raises(pratree.ModelError, match=cause):
         pratree.load(folder("d.csv", rows))
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        ("name,probability (%)\nA,0.5\n", 0.005),
+        ("name,value [1/h],dist,Mission time (d)\nA,1e-3,exponential,1\n", -math.expm1(-0.024)),
+        ("name,value,dist,EF (95%)\nA,1e-3,lognormal,10\n", 1e-3),
+    ],
+)
+def test_units_in_headings(folder, rows, expected):
+    assert pratree.quantify(pratree.load(folder("d.csv", rows)), top="A")[0].value == close(expected)
+
+
+def test_figures_that_no_distribution_takes_are_warned_of(folder):
+    model = pratree.load(folder("d.csv", "name,value,distribution,hours\nA,1e-5,exponential,24\n"))
+    assert "under hours are kept as attributes" in model.warnings[0].message
+
+
+def test_a_merged_cell_holds_for_all_its_rows(folder):
+    book = openpyxl.Workbook()
+    for row in (["parameter", "value", "unit"], ["R", 1, "per yr"], ["Q", 1]):
+        book.active.append(row)
+    book.active.merge_cells("C2:C3")
+    book.save("d.xlsx")
+    model = pratree.parse('include "d.xlsx" event A = exponential(Q)')
+    assert pratree.quantify(model, top="A")[0].value == close(-math.expm1(-1))

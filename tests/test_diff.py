@@ -131,3 +131,18 @@ def test_every_name_of_the_plant_can_be_explained():
     for name in (*kinds.values(), "OFFSITE.S5.B2", "DIESELS[DG-A]"):
         assert pratree.render(pratree.explain(model, name)).startswith(name)
     assert all("DIESELS[DG-A]" in each.events for each in pratree.explain(model, "DIESELS[DG-A]")["CD"].cutsets.listed)
+
+
+def test_an_end_state_that_failure_leads_to_is_never_exempt():
+    text = """initiator I = 1 initiator J = 1e-7 end_state OK end_state CD
+    event_tree T on I {{ top A = {} sequence S1 = /A -> {} sequence S2 = A -> CD }}
+    event_tree R on J {{ top B = 0.1 sequence S1 = /B -> CD sequence S2 = B -> CD }}"""
+    for new in (text.format(0.5, "OK"), text.format(1e-3, "CD")):
+        assert [x.name for x in compare(text.format(1e-3, "OK"), new, fail_above="10%").changes if x.fails] == ["CD"]
+
+
+def test_a_result_cannot_slip_out_of_the_gate():
+    changes = compare(OLD, OLD.replace("0.01", "0.5") + "event D = 1e-9 gate H = and(G, D)", fail_above=1e-3).changes
+    assert [(each.name, each.status) for each in changes if each.fails] == [("G", "changed")]
+    with pytest.raises(pratree.PratreeError, match="the new model has no G"):
+        compare(OLD, OLD.replace("G", "H"), top="G", fail_above=1)

@@ -44,14 +44,14 @@ def hard():
 
 def test_the_fallback_says_what_it_is_and_brackets_the_truth(hard):
     model, truth = hard
-    result = pratree.quantify(model, memory="96KiB")[0]
+    result = pratree.quantify(model, memory="48KiB")[0]
     assert (result.method, result.exact, result.cutsets.engine) == ("mcub", None, "mocus")
     assert 0 < result.bounds[0] <= truth <= result.bounds[1] < 1.2 * truth
-    assert "does not fit in 96 KiB" in result.warnings[0]
-    assert "At least" in pratree.render(pratree.quantify(model, memory="96KiB"))
+    assert "does not fit in 48 KiB" in result.warnings[0]
+    assert "At least" in pratree.render(pratree.quantify(model, memory="48KiB"))
 
 
 @pytest.mark.parametrize("insisting", [{"engine": "bdd"}, {"method": "exact"}])
 def test_there_is_no_fallback_from_an_explicit_request(hard, insisting):
     with pytest.raises(pratree.PratreeError, match="raise --memory"):
-        pratree.quantify(hard[0], memory="96KiB", **insisting)
+        pratree.quantify(hard[0], memory="48KiB", **insisting)

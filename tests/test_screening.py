@@ -66,3 +66,7 @@ def test_the_column_calibration():
     lines = subprocess.run([sys.executable, MODELS / "columns.py"], capture_output=True, text=True).stdout.splitlines()
     assert [float(line.split()[1]) for line in lines[1:6]] == close([3.00, 3.53, 3.69, 3.49, 3.17], abs=0.011)
     assert lines[6:] == ["resistance factor 0.75", "load factor 1.42"]
+
+
+def test_a_named_end_state_brings_its_sequences():
+    assert pratree.screen(pratree.parse(model(1e-5, "= dose(tede=1 Sv)")), top="E")["T.S"].screening.dose == "exceeds"

@@ -262,3 +262,19 @@ def test_weighted_hazards():
 )
 def test_refusals(text, cause):
     assert cause in errors(text)
+
+
+def test_both_engines_describe_a_result_alike():
+    curves = (
+        "hazard L = curve(levels=[0.3, 0.7], frequencies=[1e-3, 1e-4]) hazard W = weighted(H, L, weights=[0.5, 0.5])"
+    )
+    for engine in ENGINES:
+        result = first(BOUNDED + TWO + curves, top="A", engine=engine)
+        tails = 0.5 * (1e-4 * a_fails(0.7) + 1e-4 / 8 * a_fails(2))
+        assert (result.seismic.without_shaking, result.seismic.tail_share) == (0, close(tails / result.value, 1e-9))
+        assert result.seismic.ranges[-1].frequency == close(0.5e-4 / 8)
+
+
+def test_what_cannot_fail_does_not_fail_in_the_tail():
+    model = pratree.parse(BOUNDED.replace("2 g)", "2 g, tail=fail)") + TWO + "gate G = and(A, R)")
+    assert [point.value for point in pratree.sweep(model, vary={"R": [False, 0]})[0].sweep] == [0, 0]

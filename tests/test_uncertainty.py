@@ -102,6 +102,11 @@ def test_el_shanawany_table_3():
     ("table", "given"),
     [
         ("3\n27\n27\n", ""),
+        *(
+            (f"{heading}\n180\n1620\n1620\n", "")
+            for heading in ("time_to_boil_min", "time in minutes", "t (min.)", "t\nmin")
+        ),
+        ("t/s\n10800\n97200\n97200\n", ""),
         ("Run 4\nrun;Time [min];peak\n1;180,0;9\n2;1620,0;9\n3;1620,0;9\n", 'column="time"'),
         ("t,w\n10800,1\n97200,2\n", 'column="t", weight_column="w", unit=s'),
     ],

@@ -10,6 +10,7 @@ from pratree.kernel.arrays import Array
 from pratree.logic.job import Job
 from pratree.model.evaluate import PointValues, Varied
 from pratree.model.fragility import GROUND_MOTION
+from pratree.model.syntax import Call, Number
 from pratree.model.values import frequency, probability
 
 _CELLS_AT_ONCE = 2**20
@@ -96,8 +97,10 @@ def finite_levels(levels: Array) -> Array:
 
 
 def fail_all(job: Job, variables: Sequence[int], levels: Array, true: Array, false: Array) -> None:
-    """At an infinite level every event fails, but for those that an `exclude` rule keeps from failing together."""
+    """At an infinite level every event fails, but for those that cannot, alone or together, and house events."""
     if (beyond := np.isinf(levels)).any():
         spared = job.circuit.support(formula for outcome in job.outcomes for formula in outcome.excluded)
+        written = [(each, job.chances[each].expression) for each in variables]
+        spared |= {at for at, x in written if x == Number(0.0) or (isinstance(x, Call) and x.function == "bernoulli")}
         cells = np.ix_(np.flatnonzero([each not in spared for each in variables]), np.flatnonzero(beyond))
         true[cells], false[cells] = 1.0, 0.0

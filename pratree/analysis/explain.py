@@ -7,9 +7,9 @@ import networkx as nx
 
 from pratree.analysis.options import ExplainOptions, make_request
 from pratree.analysis.results import Explanation, Mention, Report
-from pratree.analysis.study import analyse, make_report
+from pratree.analysis.study import analyse, make_report, needed
 from pratree.errors import refusal, suggestion
-from pratree.formats.pra_writer import statement, written
+from pratree.formats.pra_writer import quoted, statement, written
 from pratree.logic.plan import top_gates
 from pratree.logic.sequences import Route, routes, safe_end_states
 from pratree.model.common_cause import events_of
@@ -28,7 +28,7 @@ _LONGEST = 200
 def explain(model: Model, name: str, **options: Unpack[ExplainOptions]) -> Report:
     """The report's `explanation`, and results: the name's own, or those with cut sets that it is in."""
     request = make_request(options, ExplainOptions.__annotations__, cutsets=True, limit=10)
-    every = routes(model)
+    every = routes(needed(model))
     groups = {
         event: group
         for group in model.of_kind("ccf")
@@ -38,6 +38,8 @@ def explain(model: Model, name: str, **options: Unpack[ExplainOptions]) -> Repor
     route = next((each for each in every if each.name == name), None)
     definition = model.definitions.get(name) or groups.get(name) or (route.legs[-1][1] if route else None)
     if definition is None:
+        if trees := [x.name for x in model.of_kind("event_tree") if any(each.name == name for each in x.members)]:
+            raise refusal(f"{name} belongs to the event tree {trees[0]}; explain that, or a sequence by its full name")
         raise refusal(
             f"the model has no {name}{suggestion(name, [*model.definitions, *(each.name for each in every)])}"
         )
@@ -60,9 +62,10 @@ def explain(model: Model, name: str, **options: Unpack[ExplainOptions]) -> Repor
         own = replace(request, top=tops, containing=frozenset(events) or None)
         report = analyse("explain", model, options, own)
     describer = _Describer(model)
+    setting = f"\nset {quoted(name)} = {str(model.flags[name]).lower()}" if name in model.flags else ""
     explanation = Explanation(
         name,
-        replace(describer.mention(definition), text=statement(definition)),
+        replace(describer.mention(definition), text=statement(definition) + setting),
         tuple(map(describer.mention, _inputs(model, definition, route))),
         tuple(describer.mention(model.definitions[user]) for user in model.graph.pred[definition.name])
         if not route

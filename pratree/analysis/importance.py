@@ -236,7 +236,8 @@ class Ranker:
 
 
 def _linear(scale: float, shift: float, value: Value) -> Value:
-    return scale * value + shift
+    with np.errstate(over="ignore"):
+        return scale * value + shift
 
 
 def _held(cut_sets: Collection, variables: list[int]) -> float:

@@ -27,6 +27,11 @@ Measure = Literal[
     "name",
 ]
 
+_ELSEWHERE = {
+    **dict.fromkeys(("set", "case"), "; give it to load or vary"),
+    "git": "; give a revision to load",
+    "save_samples": "; use write_samples",
+}
 _SIZE = re.compile(r"\s*([0-9]+\.?[0-9]*)\s*([KMG])(?:i?B)?\s*", re.IGNORECASE)
 
 
@@ -121,7 +126,7 @@ class Request:
     containing: frozenset[str] | None = None
     """If given, only the cut sets with one of these events are reported."""
     brief: bool = False
-    """Whether a seismic result's fragility curve can be rough."""
+    """Whether a seismic result is wanted without its curves and ranges."""
     engine: Engine = "auto"
     method: Method | None = None
     cutoff: float | None = None
@@ -144,7 +149,7 @@ class Request:
 def make_request(options: Mapping[str, Any], allowed: Iterable[str], **wanted: Any) -> Request:
     for key in options:
         if key not in allowed:
-            raise TypeError(f"unknown option {key}{suggestion(key, allowed)}")
+            raise TypeError(f"unknown option {key}{_ELSEWHERE.get(key) or suggestion(key, allowed)}")
     given = {each.name: options[each.name] for each in fields(Request) if options.get(each.name) is not None}
     for key, choices in (("engine", Engine), ("method", Method), ("sort", Measure)):
         if key in given and given[key] not in get_args(choices):
@@ -190,7 +195,7 @@ def whole_number(key: str, value: object, least: int, most: int = 2**60) -> int:
 
 def real_number(key: str, value: object, least: float) -> float:
     if not isinstance(value, Real) or not least <= float(value) < math.inf:
-        raise PratreeError(f"{key.replace('_', ' ')} must be a number of at least {least}, not {value}")
+        raise PratreeError(f"{key.replace('_', ' ')} must be a number of at least {least}, not {value!r}")
     return float(value)
 
 

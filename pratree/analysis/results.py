@@ -206,7 +206,7 @@ class Result:
     uncertainty: Uncertainty | None = None
     sweep: tuple[SweepPoint, ...] | None = None
     safe: bool = False
-    """Whether this is, or ends in, an end state that is reached when every top succeeds."""
+    """Whether this is, or ends in, an end state that every top's success leads to, and their failure never."""
 
     def _repr_html_(self) -> str:
         from pratree.report.notebook import result_html

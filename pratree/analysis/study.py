@@ -77,9 +77,13 @@ def plan_for(model: Model, request: Request) -> Plan:
 def by_prefix(model: Models) -> dict[str, Model]:
     if isinstance(model, Model):
         return {"": model}
-    if not isinstance(model, Mapping):
+    return {f"{name}:": needed(each) for name, each in (model if isinstance(model, Mapping) else {"": model}).items()}
+
+
+def needed(model: object) -> Model:
+    if not isinstance(model, Model):
         raise TypeError(f"a Model is needed, not {type(model).__name__}; get one from pratree.load")
-    return {f"{name}:": each for name, each in model.items()}
+    return model
 
 
 def make_report(

@@ -72,6 +72,8 @@ def importance(options: dict[str, Any]) -> None:
 def uncertainty(options: dict[str, Any]) -> None:
     """Means, percentiles and what drives them, by sampling."""
     file = options.pop("save_samples")
+    if file and options["output"] and file.resolve() == options["output"].resolve():
+        raise pratree.PratreeError("the samples and the report need different files")
     report = analyse(pratree.uncertainty, options)
     if file:
         pratree.write_samples(report, file)

@@ -92,7 +92,10 @@ def analyse(
     with progress_bar() as progress:
         report = analysis(models, **{"jobs": available_cores(), **given}, progress=progress)
     warn(report.warnings, "pratree check lists them")
-    leading_first = sorted(report, key=lambda each: (each.safe, each.kind == "sequence", -each.value))
+    leading_first = sorted(
+        (each for each in report if not each.safe or each.method != "exact" or each.name in given.get("top", ())),
+        key=lambda each: (each.safe, each.kind == "sequence", -each.value),
+    )
     warn(
         (f"warning: {each.name}: {text}" for each in leading_first for text in each.warnings),
         "JSON and CSV hold them all",

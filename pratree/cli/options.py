@@ -1,8 +1,20 @@
 """Every option, declared once. A command takes whole groups of them."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from pratree.cli.parsing import argument, option
+
+
+def _in(unit: str) -> Callable[[str], float]:
+    """The figure may have its unit after it."""
+
+    def figure(text: str) -> float:
+        return float(text.strip().removesuffix(unit))
+
+    figure.__name__ = f"figure in {unit}:"  # for argparse's message
+    return figure
+
 
 FILES = [
     argument("files", Path, "FILE...", "The model: .pra, Open-PSA .xml, SAPHSOLVE .JSInp, and tables of data.", "+")
@@ -14,9 +26,9 @@ SETTINGS = [
 ]
 TOP = [option("top", list, "NAME", "An event, gate, sequence, event tree or end state. Repeatable.")]
 HAZARD = [option("hazard", str, "NAME", "The seismic hazard, where the model has several.")]
-AT = [option("at", float, "G", "Give probabilities at this one ground motion, in g.")]
+AT = [option("at", _in("g"), "G", "Give probabilities at this one ground motion, in g.")]
 SCREENING = [
-    option("period", float, "YEARS", "In place of the model's."),
+    option("period", _in("yr"), "YEARS", "In place of the model's."),
     option("category_1", float, "COUNT", "The least expected occurrences of Category 1; by default 1."),
     option("category_2", float, "COUNT", "The least of Category 2; by default 1e-4."),
     option("dose_limit", list, "KIND=DOSE", "tede, organ, lens, skin or annual, as in annual=15mSv. Repeatable."),

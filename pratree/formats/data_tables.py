@@ -8,13 +8,13 @@ from pathlib import Path
 from pratree.errors import Location, ModelError, listed, refusal, suggestion, warning
 from pratree.formats.files import DASHES, Reading
 from pratree.formats.inline import inlined
-from pratree.formats.tables import Row, Table, key_of, read_tables
+from pratree.formats.tables import Row, Table, is_number, key_of, read_tables
 from pratree.model.distributions import FUNCTIONS as DISTRIBUTIONS
 from pratree.model.evaluate import PointValues
 from pratree.model.fragility import FRAGILITIES
 from pratree.model.model import build_model
 from pratree.model.reliability import FUNCTIONS as RELIABILITY
-from pratree.model.syntax import Call, Definition, Expression, Number
+from pratree.model.syntax import Call, Definition, Expression, Number, Text
 from pratree.model.units import UNITS
 from pratree.model.vocabulary import BUILT_IN, references
 
@@ -30,7 +30,8 @@ _FAMILIES = {**DISTRIBUTIONS, **RELIABILITY, "fragility": FRAGILITIES["fragility
 _ARGUMENTS = {
     key_of(key): key for each in _FAMILIES.values() for key in each.parameters if key not in ("file", "unit", "_level")
 }
-_ARGUMENTS["error factor"] = "ef"
+_SPELLINGS = {"error factor": "ef", "mission time": "time", "dist": "distribution"}
+_REMARKS = {("ef", "95%"), *((each, remark) for each in _ROLES["value"] for remark in ("mean", "-"))}
 _POINT = ("", "point", "constant", "none", "fixed")
 _AGREEMENT = 0.01
 
@@ -49,6 +50,9 @@ def read_data(reading: Reading, path: Path, asked_at: Location | None) -> None:
             )
             continue
         sheet = _Sheet(table, table.rows[start])
+        for heading in sheet.idle_columns(table.rows[start + 1 :]):
+            message = f"the figures under {heading} are kept as attributes, and go into no distribution"
+            reading.problems.append(warning(message, sheet.header.location))
         for row in table.rows[start + 1 :]:
             try:
                 definition = sheet.definition(table.within(sheet.header, row))
@@ -60,9 +64,32 @@ def read_data(reading: Reading, path: Path, asked_at: Location | None) -> None:
                 reading.leave_out(row[sheet.roles["name"]], *error.problems)
 
 
+def _parts(heading: str) -> tuple[str, str]:
+    """What a heading names, and the unit in brackets after it."""
+    match = re.fullmatch(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]", heading)
+    key = key_of(match[1] if match else heading)
+    key = _SPELLINGS.get(key, key)
+    if match and (key in _ARGUMENTS or key in _ROLES["value"]):
+        return key, "" if (key, match[2]) in _REMARKS else match[2]
+    return (key, "") if key == "distribution" or not match else (key_of(heading), "")
+
+
+def _kind(cell: str) -> str:
+    return key_of(cell).removeprefix("basic ").removesuffix(" event").replace("initiating", "initiator")
+
+
+def _in_unit(value: Expression, unit: str, row: Row) -> Expression:
+    unit = " ".join(re.sub(r"^1?/", "per ", unit).split())
+    if unit not in (*UNITS, "%") or not isinstance(value, Number) or value.unit:
+        raise refusal(
+            f"a unit goes with a plain figure, and is {listed((*UNITS, '%'), 'or')}; here it is {unit}", row.location
+        )
+    return replace(value, value=value.value / 100) if unit == "%" else replace(value, unit=unit)
+
+
 def _heading_place(table: Table) -> int | None:
     for index, row in enumerate(table.rows):
-        keys = set(map(key_of, row.cells))
+        keys = {_parts(cell)[0] for cell in row.cells}
         if keys.intersection(_ROLES["name"]) and keys.intersection((*_ROLES["value"], "distribution")):
             return index
     return None
@@ -71,7 +98,7 @@ def _heading_place(table: Table) -> int | None:
 class _Sheet:
     def __init__(self, table: Table, header: Row) -> None:
         self.table, self.header = table, header
-        keys = list(map(key_of, header.cells))
+        keys, self.units = zip(*map(_parts, header.cells))
         for at, key in enumerate(keys):
             if key and keys.index(key) < at:
                 raise refusal(f"two columns are headed {header[at]}", header.location)
@@ -84,12 +111,14 @@ class _Sheet:
         if (
             "kind" not in self.roles
             and "type" in keys
-            and all(key_of(row[keys.index("type")]) in _KINDS for row in body)
+            and any(_kind(row[keys.index("type")]) in _KINDS for row in body)
         ):
             self.roles["kind"] = keys.index("type")
         others = [at for at in range(len(keys)) if at not in self.roles.values()]
         self.arguments = {_ARGUMENTS[keys[at]]: at for at in others if keys[at] in _ARGUMENTS}
         self.attributes = {at: keys[at].replace(" ", "_") for at in others if keys[at] not in _ARGUMENTS}
+        self.fillable = ("mean",) if values == ["probability"] else ("mean", "rate", "median")
+        """The arguments that the value may stand for."""
         hints = (keys[self.roles["name"]], key_of(table.source.name.rpartition("[")[2]).removesuffix("s"))
         self.kind = next((each for each in hints if each in _KINDS), "event")
         if values == ["frequency"] and "kind" not in self.roles and self.kind == "event":
@@ -98,12 +127,19 @@ class _Sheet:
     def _cell(self, row: Row, role: str) -> str:
         return row[self.roles.get(role)]
 
+    def _value(self, row: Row, at: int) -> Expression:
+        value = self.table.value(row, at)
+        return _in_unit(value, self.units[at], row) if self.units[at] and not row[at].endswith("%") else value
+
+    def idle_columns(self, body: list[Row]) -> list[str]:
+        """Figures beside a distribution were probably meant for it."""
+        cells = {at: [row[at] for row in body if row[at]] for at in self.attributes if "distribution" in self.roles}
+        return [self.header[at] for at, own in cells.items() if own and all(map(is_number, own))]
+
     def definition(self, row: Row) -> Definition:
         if not (name := self._cell(row, "name").strip("`").translate(DASHES)):
             raise refusal("this row has no name", row.location)
-        if (
-            kind := key_of(self._cell(row, "kind")).removeprefix("basic ").removesuffix(" event") or self.kind
-        ) not in _KINDS:
+        if (kind := _kind(self._cell(row, "kind")) or self.kind) not in _KINDS:
             raise refusal(f"a kind is {listed(_KINDS, 'or')}, not {self._cell(row, 'kind')}", row.location)
         notes = [(key, row[at]) for at, key in self.attributes.items() if row[at]]
         if any(not key for key, _ in notes):
@@ -118,15 +154,10 @@ class _Sheet:
         )
 
     def _expression(self, row: Row, name: str) -> Expression:
-        value = self.table.value(row, self.roles["value"]) if self._cell(row, "value") else None
-        given = {key: self.table.value(row, at) for key, at in self.arguments.items() if row[at]}
+        value = self._value(row, self.roles["value"]) if self._cell(row, "value") else None
+        given = {key: self._value(row, at) for key, at in self.arguments.items() if row[at]}
         if unit := self._cell(row, "unit"):
-            unit = " ".join(re.sub(r"^1?/", "per ", unit).split())
-            if unit not in UNITS or not isinstance(value, Number) or value.unit:
-                raise refusal(
-                    f"a unit goes with a plain figure as the value, and is {listed(UNITS, 'or')}", row.location
-                )
-            value = replace(value, unit=unit)
+            value = _in_unit(value or Text(""), unit, row)
         written = self._cell(row, "distribution")
         family = key_of(written).replace(" ", "_").replace("log_", "log")
         if "(" in written or family in _POINT:
@@ -139,7 +170,7 @@ class _Sheet:
                 value is not None
                 and first not in given
                 and not given.keys() & {"median", "hclpf"}
-                and first in ("mean", "rate", "median")
+                and first in self.fillable
             ):
                 given[first], value = value, None
             found = Call(family, (), tuple(given.items()), row.location)

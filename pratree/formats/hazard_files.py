@@ -21,6 +21,7 @@ _UNITS = {
 _NOT_ACCELERATION = re.compile(r"(?<![a-z])(pgv|pgd|mmi|velocity|displacement)\b", re.IGNORECASE)
 _LEVEL_WORDS = re.compile(r"\b(pga|sa|accel\w*|levels?|motion|iml|intensity|amplitude|g)\b")
 _RATE_WORDS = re.compile(r"freq|rate|prob|exceed|return|\b(poe|ae[pf]|m?afe|mean)\b")
+_SAYS_WHAT = re.compile(r"freq|rate|return|annual|afe\b|aep\b|[0-9] ?y")
 _FRACTILE = re.compile(
     r"(?:[pqf]|quantile|fractile|percentile)?[\s_-]*([0-9]*[.,]?[0-9]+)"
     r"\s*(%|th|st|nd|rd)?[\s_]*(?:fractile|percentile|ile)?"
@@ -157,29 +158,44 @@ class HazardFile:
             is_period = at != level and re.search(r"return|period", keys[at])
             scale = (
                 0.01
-                if at != level and "%" in names[at] and _fractile(names[at]) is None and "%" not in body[0][at]
+                if at != level
+                and re.search(r"%|percent\b", names[at].lower())
+                and _fractile(names[at]) is None
+                and "%" not in body[0][at]
                 else 1
             )
             return [Number(1 / value if is_period and value else value * scale, None, where) for value, where in found]
 
-        others = [at for at in range(len(names)) if at != level]
-        fractiles = {share: at for at in others if others[1:] and (share := _fractile(names[at])) is not None}
-        rest = {names[at]: at for at in others if at not in fractiles.values()}
-        rest = {name: at for name, at in rest.items() if "mean" in keys[at].split()} or rest if fractiles else rest
-        chosen: int | None
-        if len(rest) > 1:
-            self._accelerations(self.imt or "")
-            chosen = self._pick("imt", self.imt, rest)
-        else:
-            self._measure(self.imt if self.imt and any(key_of(self.imt) in key for key in keys) else None)
-            chosen = next(iter(rest.values()), None)
+        others = [at for at in range(len(names)) if at != level and any(is_number(row[at]) for row in body)] or [
+            1 - level
+        ]
+        chosen, fractiles = self._columns(names, level, others)
         unit = next((unit for unit, form in _UNITS.items() if re.search(form, names[level].lower())), None)
         found = Found(column(level), None if chosen is None else column(chosen), unit)
         found.fractiles = {share: column(at) for share, at in sorted(fractiles.items())}
         titles = [cell for row in (*table.comments, *rows[:first]) if row is not header for cell in row.cells]
-        own = "" if chosen is None else keys[chosen]
-        _read_meaning(found, own if _RATE_WORDS.search(own.replace("mean", "")) else key_of(" ".join([own, *titles])))
+        own = "" if chosen is None else names[chosen].lower()
+        _read_meaning(found, own if _SAYS_WHAT.search(own) else " ".join([own, *titles]).lower())
         return found
+
+    def _columns(self, names: list[str], level: int, others: list[int]) -> tuple[int | None, dict[float, int]]:
+        """That of the curve, if there is one beside the fractiles, and those of the fractiles."""
+        means = [at for at in others if "mean" in key_of(names[at]).split()]
+        shares = {at: share for at in others if (share := _fractile(names[at])) is not None}
+        # Bare figures could as well be spectral periods.
+        if not others[1:] or not (
+            len(means) == 1 or (len(shares) == len(others) and not all(number_in(names[at]) for at in others))
+        ):
+            shares = {}
+        if others[1:] and not shares:
+            chosen = self._pick("imt", self.imt, {names[at]: at for at in others})
+            self._accelerations(names[chosen])
+            return chosen, {}
+        measures = [
+            word for name in (names[level], *names) for word in (name, *re.findall(r"\w+(?:\([0-9.]+ ?s?\))?", name))
+        ]
+        self._measure(next((x for x in measures if self.imt and _same(self.imt, x) and _fractile(x) is None), None))
+        return next(iter(means), None) if shares else others[0], {share: at for at, share in shares.items()}
 
     def _usgs_json(self) -> Found:
         data = self.reading.data(self.path, self.asked_at)
@@ -215,13 +231,17 @@ def _figure(value: Any, where: Location) -> Number:
     return Number(found, None, where)
 
 
-def _read_meaning(found: Found, words: str) -> None:
-    if re.search(r"probabilit|\b(prob|poe|aep)\b", words):
-        found.are_probabilities = True
-        if span := re.search(r"\b([0-9]+) ?(years?|yrs?|y)\b", words):
-            found.years = float(span[1])
-        elif re.search(r"annual|yearly|per y|\baep\b", words):
-            found.years = 1.0
+def _read_meaning(found: Found, text: str) -> None:
+    text = text.replace("_", " ")
+    span = re.search(r"(?:\bin |\bover |\bpoe ?)([0-9]+(?:[.,][0-9]+)*)", text)
+    if span and not span[0].startswith("poe") and not re.match(r"[ -]?y", text[span.end() :]):
+        span = None
+    named = re.search(r"probabilit|chance|\b(prob|poe|aep|pe)\b|\bp\(", text)
+    found.are_probabilities = bool(span or named)
+    if span := span or (re.search(r"\b([0-9]+(?:[.,][0-9]+)*)[ -]?y(?:ears?|rs?)?\b", text) if named else None):
+        found.years = number_in(re.sub(r",(?=[0-9]{3}\b)", "", span[1]).replace(",", "."))
+    elif named and re.search(r"annual|yearly|per y|\baep\b", text):
+        found.years = 1.0
 
 
 def _fractile(heading: str) -> float | None:
@@ -240,4 +260,4 @@ def _same(wanted: str, name: str) -> bool:
     mine, theirs = ([number_in(each) for each in text.replace(",", " ").split()] for text in (wanted, name))
     if mine and None not in mine:
         return mine == theirs
-    return key_of(wanted).replace(" ", "") == key_of(name).replace(" ", "")
+    return re.sub(r"[^\w.]", "", wanted.casefold()) == re.sub(r"[^\w.]", "", name.casefold())

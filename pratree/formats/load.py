@@ -74,6 +74,8 @@ def vary(model: Model, *, case: str | Iterable[str] = (), set: Settings | None =
 
     A value is a number, True, False, or an expression as text: `set={"PUMP": True, "mission_time": "48 h"}`.
     """
+    if not isinstance(set or {}, Mapping):
+        raise TypeError('set is a dictionary, such as {"PUMP": True}')
     settings, reading = [], Reading()
     for name, value in (set or {}).items():
         from pratree.formats.pra import read_value

@@ -36,9 +36,12 @@ def from_values(vary: Mapping[str, str | Iterable[str | float | bool]], steps: i
 
 def _values(where: str, given: str | Iterable[str | float | bool], steps: int, log: bool) -> Iterable[Expression]:
     if not isinstance(given, str):
-        return [read_value(each, where) for each in given]
+        return [read_value(each, where) for each in (given if isinstance(given, Iterable) else [given])]
     if ".." not in given:
-        return parts(read_value(f"[{given}]", where))
+        values = parts(read_value(f"[{given}]", where))
+        if len({each.unit is None for each in values if isinstance(each, Number)}) > 1:
+            raise PratreeError(f"in the list {given}, give every figure its unit, or none")
+        return values
     first, last = (read_value(each, where) for each in given.split("..", 1))
     if not isinstance(first, Number) or not isinstance(last, Number):
         raise PratreeError(f"a range goes from one figure to another, as in 1 h..48 h, not {given}")
@@ -49,7 +52,7 @@ def _values(where: str, given: str | Iterable[str | float | bool], steps: int, l
     if log and min(first.value, end) <= 0:
         raise PratreeError(f"a logarithmic range must be positive, and {given} is not")
     spaced = (np.geomspace if log else np.linspace)(first.value, end, steps)
-    return [Number(float(f"{value:.10g}"), unit, first.location) for value in spaced]
+    return [Number(float(f"{value:.10g}"), unit, Location(Source(where))) for value in spaced]
 
 
 def from_table(model: Model, path: Path, reading: Reading) -> Scenarios:

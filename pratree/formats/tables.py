@@ -6,7 +6,9 @@ import re
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 from pathlib import Path
+from typing import Any
 
 from pratree.errors import Location, Source, listed, refusal
 from pratree.formats.files import DASHES, Reading, number_in
@@ -187,15 +189,29 @@ def _sheets(data: bytes, whole: Source) -> list[Table]:
                 if values.sheet_state == "visible":
                     values.reset_dimensions()
                     formulas.reset_dimensions()
-                    sheets[values.title] = list(zip(values.values, formulas.values))
+                    sheets[values.title] = [(list(row), own) for row, own in zip(values.values, formulas.values)]
+            if any(b"<mergeCell " in archive.read(name) for name in archive.namelist() if "worksheets/" in name):
+                for sheet in openpyxl.load_workbook(io.BytesIO(data), data_only=True).worksheets:
+                    for merged in sheet.merged_cells.ranges if sheet.title in sheets else ():
+                        _fill_down(sheets[sheet.title][merged.min_row - 1 : merged.max_row], merged.min_col - 1)
     except Exception as error:  # a damaged workbook can fail anywhere in the libraries that unpack it
         raise refusal(f"this workbook cannot be read: {error}", Location(whole)) from None
     tables = []
     for title, rows in sheets.items():
         source = Source(f"{whole.name}[{title}]")
-        cells = [(list(map(_cell, *row)), Location(source, line)) for line, row in enumerate(rows, 1)]
+        cells = [
+            ([_cell(*pair) for pair in zip_longest(*row)], Location(source, line)) for line, row in enumerate(rows, 1)
+        ]
         tables.append(_table(cells, source))
     return tables
+
+
+def _fill_down(rows: list[tuple[list[Any], Any]], column: int) -> None:
+    """A cell that is merged over several rows holds for each of them."""
+    for values, _ in rows[1:] if rows and column < len(rows[0][0]) else ():
+        if any(each is not None for each in values):
+            values += [None] * (column + 1 - len(values))
+            values[column] = rows[0][0][column]
 
 
 def _cell(value: object, formula: object) -> str:

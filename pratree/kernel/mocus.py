@@ -85,20 +85,9 @@ class Expansion:
         self.costs = longs(np.concatenate([[[0, 0]], costs]))
         self.endless = HEAVIEST + 1
         self.missing = ints(np.stack([least, sizes - least + 1], axis=1))
-        whole = np.zeros((6, 2 * nodes), np.int32)
-        self.value = ints(whole[0])
-        self.trail = ints(whole[1])
-        self.goals = ints(whole[2])
-        self.chosen = ints(whole[3])
-        self.landmark = ints(whole[4])
-        self.credited = ints(whole[5])
-        wide = np.zeros((6, 2 * nodes), np.int64)
-        self.stamps = longs(wide[0])
-        self.estimates = longs(wide[1])
-        self.breadths = longs(wide[2])
-        self.credit = longs(wide[3])
-        self.marked = longs(wide[4])
-        self.room = longs(wide[5])
+        whole, wide = np.zeros((6, 2 * nodes), np.int32), np.zeros((6, 2 * nodes), np.int64)
+        self.value, self.trail, self.goals, self.chosen, self.landmark, self.credited = map(ints, whole)
+        self.stamps, self.estimates, self.breadths, self.credit, self.marked, self.room = map(longs, wide)
         wide[5] = -1
         self.value[0], self.value[1] = -1, 1
         self.trail_size = self.followed = self.goal_count = self.chosen_count = self.credited_count = 0

@@ -53,7 +53,8 @@ def count_by_size(family: Family, largest: i32, modulus: i64) -> list[int]:
             counts[now + node] = total - modulus if total >= modulus else total
             if node & 0xFFFFF == 0:
                 poll()
-        found.append(counts[now + family.root])
+        node = family.root
+        found.append(counts[now + node])
         poll()
     return found
 

@@ -52,7 +52,7 @@ class NodeTable:
         if self.size == self.capacity:
             if self.capacity >= self.most_nodes:
                 raise OverBudgetError
-            self.rebuild(min(self.capacity * (4 if self.capacity < 1 << 18 else 2), self.most_nodes))
+            self.rebuild(min(self.capacity * (4 if self.capacity < 1 << 22 else 2), self.most_nodes))
         bucket: i64 = scatter(low, high, level) & self.bucket_mask
         node: i32 = self.size
         self.size += 1

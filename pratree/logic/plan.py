@@ -51,10 +51,19 @@ def make_plan(
 ) -> Plan:
     """Unless `by` is None, it has the groups that a ranking needs, with one for each value of those attributes.
 
-    `components` adds every fragility to the default results.
+    `components` adds every fragility to the default results, and its sequences to a named end state.
     """
     planner = _Planner(model, quake)
     alone = [each for each in model.of_kind("event") if components and is_fragility(each.expression)]
+    if components:
+        tops = [
+            *tops,
+            *(
+                route.name
+                for route in planner.routes
+                if route.end_state in tops and route.initiator not in quake.left_out(model)
+            ),
+        ]
     plan, drafts = planner.draft(select(model, planner.routes, tops, alone, quake.left_out(model)))
     extractor = Extractor(planner.folder, by)
     plan.jobs = [extractor.job(draft) for draft in drafts]

@@ -60,14 +60,17 @@ def routes(model: Model) -> list[Route]:
 
 
 def safe_end_states(every: list[Route]) -> set[str]:
-    """Those that are reached when every top succeeds."""
-    return {
-        route.end_state
-        for route in every
-        if route.end_state
-        and any(sequence.paths[0] for _, sequence in route.legs)
-        and all(any(not any(step.failed for step in path) for path in sequence.paths) for _, sequence in route.legs)
-    }
+    """Those that are reached when every top succeeds, and never when every top fails or there is none to succeed."""
+
+    def reached(failed: bool) -> set[str]:
+        return {
+            route.end_state
+            for route in every
+            if route.end_state
+            and all(any(all(step.failed == failed for step in path) for path in x.paths) for _, x in route.legs)
+        }
+
+    return reached(False) - reached(True)
 
 
 def _legs(model: Model, first: Definition) -> Iterator[tuple[tuple[Definition, Definition], ...]]:

@@ -18,6 +18,11 @@ _Z_95 = 1.645
 
 _CAPACITY = Quantity(MOTION, bounds="positive")
 _AMOUNT = Quantity(bounds="not negative")
+_MODEST = {
+    "a beta is the spread of a logarithm, and must be at most 5": lambda **given: all(
+        np.all(x <= 5) for key, x in given.items() if "beta" in key
+    )
+}
 _SHAKEN: dict[str, Kind] = {"_level": Quantity(MOTION)}
 _AT_THE_LEVEL: dict[str, Expression] = {"_level": Name(GROUND_MOTION)}
 
@@ -77,7 +82,7 @@ FRAGILITIES = {
         lambda **given: _lognormal(1, **given),
         defaults=_AT_THE_LEVEL,
         alternatives=((("median",), ("hclpf",)), (("beta",), ("beta_r", "beta_u"))),
-        conditions={"beta must be positive": lambda **given: capacity(**given)[1] > 0},
+        conditions={**_MODEST, "beta must be positive": lambda **given: capacity(**given)[1] > 0},
         complement=lambda **given: _lognormal(-1, **given),
     ),
     "fragility_table": Function(

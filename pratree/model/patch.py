@@ -45,6 +45,8 @@ class Patcher:
         name, value, old = setting.name, setting.value, self.model.definitions[setting.name]
         if old.kind not in ("parameter", "mission_time", "period", "initiator", "event") or name in self.model.flags:
             return True
+        if old.expression is None:
+            return True
         if isinstance(value, Boolean) or (old.kind == "event" and value in (Number(0.0), Number(1.0))):
             return self._has_rules or name in self._shaken or (isinstance(value, Boolean) and name in self._members)
         shaken = any(used.name in self._shaken for used in references(value))

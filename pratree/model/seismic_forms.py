@@ -30,7 +30,8 @@ HAZARDS = {
         alternatives=(_ONE_SUM,),
         conditions={
             "exactly one of kh and ar is needed": lambda **given: ("kh" in given) != ("ar" in given),
-            "ar must be above 1": lambda ar=2, **_: ar > 1,
+            "kh must be at most 50": lambda kh=1, **_: kh <= 50,
+            "ar must be at least 1.05": lambda ar=2, **_: ar >= 1.05,
         },
     ),
     # The reader puts levels and frequencies in the place of a file, and of what chooses a curve in it.

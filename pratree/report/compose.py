@@ -189,14 +189,12 @@ def _cut_set_tables(found: CutSets, result: Result) -> Iterator[Table]:
         Column(each.key, each.title, each.style, each.shown and not hidden.get(each.key)) for each in CUT_SET_COLUMNS
     ]
     yield Table("cut_set", "Cut sets", columns, found.listed, notes)
-    if found.truncation is not None:
+    if found.truncation:
         if found.converged_at is None:
             verdict = f"The change has not settled below {CONVERGED:.0%} a decade; lower the cut-off."
         else:
             verdict = f"From a cut-off of {found.converged_at:g} on, each decade adds less than {CONVERGED:.0%}."
-        yield table_of(
-            "truncation", "Truncation", _TRUNCATION_COLUMNS, found.truncation, notes=[verdict] * bool(found.truncation)
-        )
+        yield table_of("truncation", "Truncation", _TRUNCATION_COLUMNS, found.truncation, notes=[verdict])
 
 
 def _importance_table(result: Result, report: Report) -> Table:

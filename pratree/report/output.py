@@ -10,6 +10,8 @@ from pratree.errors import PratreeError, Source, listed
 from pratree.formats.files import PathLike, protect, replacing
 
 FORMATS = ("text", "json", "csv", "md", "html", "xlsx")
+_SPELLINGS = {".htm": "html", ".markdown": "md"}
+_NOT_WRITTEN = (".pdf", ".xls", ".xlsm", ".ods", ".doc", ".docx", ".svg", ".png", ".tsv")
 _MODEL_SUFFIXES = (".pra", ".xml", ".opsa", ".jsinp")
 
 
@@ -40,7 +42,8 @@ def write_samples(report: Report, file: PathLike) -> None:
     columns = [result.uncertainty.samples for result in report if result.uncertainty]
     if not columns:
         raise PratreeError("this report has no samples; they come from uncertainty")
-    format_for(file, "csv", report.inputs)
+    if format_for(file, None, report.inputs) not in ("csv", "text"):
+        raise PratreeError(f"samples are written as CSV, so {file} should end in .csv")
     with replacing(file) as stream:
         stream.write(",".join(["trial", *(field(result.name) for result in report)]).encode(errors="replace") + b"\n")
         for start in range(0, len(columns[0]), step := 1 + 100_000 // len(columns)):
@@ -55,7 +58,9 @@ def format_for(file: PathLike | None, format: str | None, inputs: Iterable[Sourc
         raise PratreeError(f"{file} is named like a model, so no report is written to it")
     if file:
         protect(file, inputs)
-    format = format or (suffix[1:] if suffix[1:] in FORMATS else "text")
+    if format is None and suffix in _NOT_WRITTEN:
+        raise PratreeError(f"a report cannot be {suffix}; the formats are {listed(FORMATS)}")
+    format = format or (suffix[1:] if suffix[1:] in FORMATS else _SPELLINGS.get(suffix, "text"))
     if format not in FORMATS:
         raise PratreeError(f"the format must be {listed(FORMATS, 'or')}, not {format}")
     return format

@@ -52,6 +52,8 @@ class Convolution:
         self.hazard = None
         if job.hazard and job.at is None:
             self.hazard = HazardReader(numbers.evaluator, job.dimensions, None, self.strongest).hazard(job.hazard)
+        self.columns: tuple[Grid, Array]
+        """The grid of `conditions`, and each column's place in it."""
         self.estimated = False
         """Whether `conditions` had to take points where there were too many factors for quadrature."""
 
@@ -150,7 +152,7 @@ class Convolution:
             counts = self._allotment(grid, marginals[0, shaking.shaken, :, 0], room // 2)
             owners, points = next(self._replicates(counts))
             factors, weights = list(points[:, :, None, None]), (grid.weights[:, 0] / counts)[owners]
-        places = grid.places[owners]
+        places, self.columns = grid.places[owners], (grid, owners.repeat(nodes))
         true, false = shaking.given(marginals[:, :, owners], places, factors, nodes)
         stronger = (
             shaking.given(shaking.marginals(grid.places, shift)[:, :, owners], places, factors, nodes, shift)[0]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +11,6 @@ from pratree.analysis.conditions import Conditions, scales_of, settled
 from pratree.analysis.exact import Exact
 from pratree.analysis.options import Request
 from pratree.analysis.seismic.convolution import Convolution, Curves
-from pratree.analysis.seismic.grid import Grid
 from pratree.analysis.seismic.shaking import Respond
 from pratree.analysis.seismic.summary import summaries
 from pratree.analysis.solve import Share, Solver
@@ -65,13 +65,13 @@ class SeismicSolver(Solver):
         known = self.integral is not None and self.integral.replicates is None
         integrals = self.integral.totals() if self.integral else None
         numerical = self.summed_by or (_ESTIMATE if curves.replicates is not None else "exact")
-        for share, (seismic, warnings) in zip(
-            shares.values(),
-            summaries(self.convolution, curves, integrals, None if self.request.brief else self.respond),
-        ):
+        assert self.respond
+        described = [] if self.request.brief else summaries(self.convolution, curves, integrals, self.respond)
+        for share, (seismic, warnings) in zip(shares.values(), described):
             share.seismic, share.notes = seismic, [*share.notes, *warnings]
+        for row, share in enumerate(shares.values()):
             if known:
-                share.exact = share.exact if seismic.integral is None or not self.summed_by else seismic.integral
+                share.exact = float(integrals[row]) if self.summed_by and integrals is not None else share.exact
                 share.bounds = (share.exact or 0.0, share.exact or 0.0)
             elif self.exact or self.summed_by or self.convolution.estimated:
                 share.exact, share.bounds = None, (0.0, math.inf if self.summed_by else share.ceiling)
@@ -88,18 +88,21 @@ class SeismicSolver(Solver):
         return shares
 
     def _from_cut_sets(self) -> Curves:
-        conditions, job = self.conditions, self.job
-        assert conditions.levels is not None
-        tails = self.convolution.grid().tails
-        each = [self.collection(x).probabilities(self.method, conditions.true) for x in job.outcomes]
-        levels, first, owners = np.unique(conditions.levels, return_index=True, return_inverse=True)
-        weights = np.bincount(owners, conditions.weights)
-        values = np.array([np.bincount(owners, row * conditions.weights) for row in each]) / np.maximum(weights, 1e-300)
-        with np.errstate(divide="ignore"):
-            grid = Grid(
-                np.log(levels), weights[:, None], tails, None if conditions.bottom is None else conditions.bottom[first]
-            )
-        return Curves(grid, values).added([list(target.outcomes) for target in job.targets])
+        conditions, (grid, owners) = self.conditions, self.convolution.columns
+        collections = [self.collection(outcome) for outcome in self.job.outcomes]
+        rows = [list(target.outcomes) for target in self.job.targets]
+        # Kept successes are known only on the grid, so the fragility curve goes without them.
+        plain = [replace(x, parts=tuple(replace(part, kept=np.ones(1)) for part in x.parts)) for x in collections]
+
+        def respond(true: Array, false: Array) -> Array:
+            found = np.array([each.probabilities(self.method, true) for each in plain])
+            return np.array([found[each].sum(axis=0) for each in rows])
+
+        self.respond = respond
+        sums = [
+            np.bincount(owners, x.probabilities(self.method, conditions.true) * conditions.weights) for x in collections
+        ]
+        return Curves(grid, np.array(sums) / np.maximum(grid.weights[:, 0], 1e-300)).added(rows)
 
     def _refuse_endless(self, curves: Curves) -> None:
         for target, total in zip(self.job.targets, curves.totals()):

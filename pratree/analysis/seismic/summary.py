@@ -9,7 +9,7 @@ import numpy as np
 from pratree.analysis.results import CurvePoint, MotionRange, Seismic
 from pratree.analysis.seismic.convolution import Convolution, Curves
 from pratree.analysis.seismic.factors import Rule
-from pratree.analysis.seismic.grid import ROUND_LEVELS
+from pratree.analysis.seismic.grid import ROUND_LEVELS, Grid
 from pratree.analysis.seismic.shaking import PointNumbers, Respond, Shaking
 from pratree.errors import ModelError
 from pratree.kernel.arrays import Array
@@ -25,19 +25,16 @@ _MINOR = 5e-4
 
 
 def summaries(
-    convolution: Convolution, curves: Curves, integrals: Array | None, respond: Respond | None
+    convolution: Convolution, curves: Curves, integrals: Array | None, respond: Respond
 ) -> Iterator[tuple[Seismic, list[str]]]:
-    """With warnings, for each target of the job. `respond` gives their exact values, if those are known."""
+    """With warnings, for each target of the job. `respond` gives their values."""
     job, hazard, grid = convolution.job, convolution.hazard, curves.grid
     body = len(grid.places) - grid.tails
-    places, values, evaluate = grid.places[:body], curves.values[:, :body], None
-    calm, ends = values[:, 0], values[:, [0, -1]]
-    if respond:
-        evaluate = _evaluator(convolution, respond)
-        places = _curve_places(convolution, evaluate)
-        span = [hazard.start, hazard.end if hazard.edges is None else hazard.edges[-1]] if hazard else places[:2]
-        places = np.unique([*places, *(each for each in span if places[0] < each < places[-1])]) if hazard else places
-        calm, ends, values = np.split(evaluate(np.array([-math.inf, *span, *places])), [1, 3], axis=1)
+    evaluate = _evaluator(convolution, respond)
+    places = _curve_places(convolution, evaluate)
+    span = [hazard.start, hazard.end if hazard.edges is None else hazard.edges[-1]] if hazard else places[:2]
+    places = np.unique([*places, *(each for each in span if places[0] < each < places[-1])]) if hazard else places
+    calm, ends, values = np.split(evaluate(np.array([-math.inf, *span, *places])), [1, 3], axis=1)
     hclpfs, medians = _crossings(places, values, evaluate).reshape(2, -1).tolist()
     shown = np.unique(np.linspace(0, len(places) - 1, _CURVE_POINTS + 2).round().astype(int))
     frequencies = [None] * len(places)
@@ -64,7 +61,7 @@ def summaries(
             closed_form=_closed_form(convolution, target),
             starts_at=_level(hazard.start) if hazard and not hazard.open_start else None,
             tail_share=tail,
-            ranges=_ranges(hazard, grid.places[:body], parts, grid.weights[:, 0]) if hazard else (),
+            ranges=_ranges(hazard, grid, parts) if hazard else (),
             curve=tuple(CurvePoint(_level(places[at]), float(values[row, at]), frequencies[at]) for at in shown),
         )
         beyond = float(values[row, places >= hazard.end].max(initial=ends[row, 1])) if hazard else 0.0
@@ -105,7 +102,7 @@ def _spread(low: float, high: float) -> Array:
     return np.log([float(f"{level:.{digits}g}") for level in np.exp(np.linspace(low, high, _CURVE_POINTS))])
 
 
-def _crossings(places: Array, values: Array, evaluate: Callable[[Array], Array] | None) -> Array:
+def _crossings(places: Array, values: Array, evaluate: Callable[[Array], Array]) -> Array:
     """The levels at which each curve first rises through 1%, and then those for 50%; NaN where it does not."""
     rows, wanted = np.tile(np.arange(len(values)), 2), np.repeat([_HCLPF, _MEDIAN], len(values))
 
@@ -121,7 +118,7 @@ def _crossings(places: Array, values: Array, evaluate: Callable[[Array], Array] 
         guess[active] = (
             (low + high) / 2 if attempt > 5 and attempt % 2 else low + (high - low) * below / (below - above)
         )
-        if evaluate is None or not len(active):
+        if not len(active):
             break
         found = gap(evaluate(guess[active])[rows[active], np.arange(len(active))], wanted[active])
         side = (found >= 0).astype(int)
@@ -130,18 +127,26 @@ def _crossings(places: Array, values: Array, evaluate: Callable[[Array], Array] 
     return np.asarray(np.exp(guess))
 
 
-def _ranges(hazard: Hazard, places: Array, parts: Array, weights: Array) -> tuple[MotionRange, ...]:
-    edges, body, total = hazard.edges, len(places), parts.sum()
+def _ranges(hazard: Hazard, grid: Grid, parts: Array) -> tuple[MotionRange, ...]:
+    edges, body, total = hazard.edges, len(grid.places) - grid.tails, parts.sum()
+    places, weights = grid.places[:body], grid.weights[:, 0]
     if edges is None or len(edges) > _CURVE_POINTS:
         inner = np.log(ROUND_LEVELS) if edges is None else edges[:: math.ceil(len(edges) / 20)]
         start, end = (hazard.start, hazard.end) if edges is None else edges[[0, -1]]
         inner = inner[(inner > start + 1e-9) & (inner < end - 1e-9)]
-        below = np.append(0, np.cumsum(parts))[
-            np.searchsorted(places, inner)
-        ]  # the ends, where little happens, are merged
-        edges = np.array([start, *inner[(below > _MINOR * total) & (below < parts[:body].sum() - _MINOR * total)], end])
-    owners = np.append(np.searchsorted(edges[1:-1], places), np.full(len(parts) - body, len(edges) - 1))
-    sums, frequencies = np.bincount(owners, parts), np.bincount(owners, weights)
+        below = (grid.places < inner[:, None]) @ parts  # the ends, where little happens, are merged
+        edges = np.array(
+            [
+                start,
+                *inner[
+                    (below > _MINOR * total)
+                    & (below < total * (1 - _MINOR) - parts[body:][grid.places[body:] > end - 1e-9].sum())
+                ],
+                end,
+            ]
+        )
+    owners = np.append(np.searchsorted(edges[1:-1], places), np.searchsorted(edges[1:] - 1e-9, grid.places[body:]))
+    sums, frequencies = (np.bincount(owners, each, len(edges) - 1) for each in (parts, weights))
     levels = [0.0 if hazard.open_start else _level(edges[0]), *map(_level, edges[1:]), math.inf]
     if hazard.open_start:
         frequencies[0] = math.inf

@@ -13,7 +13,7 @@ from pratree.analysis.solve import solve
 from pratree.analysis.studies.causes import effects
 from pratree.analysis.studies.edits import edits_between
 from pratree.analysis.studies.shifts import places, shifts
-from pratree.analysis.study import Study, make_report
+from pratree.analysis.study import Study, make_report, needed
 from pratree.analysis.workers import Crew, crew_for
 from pratree.errors import ModelError, PratreeError
 from pratree.formats.files import number_in
@@ -29,17 +29,21 @@ def diff(old: Model, new: Model, **options: Unpack[DiffOptions]) -> Report:
     """The new model's values, with the `edits` between the two models and the `changes` to their results."""
     request = make_request(options, DiffOptions.__annotations__, limit=10)
     most, is_relative = _threshold(options.get("fail_above"))
-    edits, plain = edits_between(old, new), replace(request, cutoff=None, max_order=None)
+    edits, plain = edits_between(needed(old), needed(new)), replace(request, cutoff=None, max_order=None)
     with crew_for(options) as crew:
         before, after = (
             _results(model, replace(plain, top=own), crew) if own or not request.top else {}
             for model, own in _tops(old, new, request)
         )
+        for model, own, other in ((old, before, after), (new, after, before)):  # a top gate may have gained a parent
+            gates = {each.name for each in model.of_kind("gate")}
+            if missing := tuple(name for name in other if name in gates and name not in own):
+                own |= _results(model, replace(plain, top=missing), crew)
         changes = {name: _change(before.get(name), after.get(name)) for name in {**after, **before}}
         watched = [
             name
             for name, each in {**before, **after}.items()
-            if request.top or not (each.safe or (each.kind == "sequence" and each.end_state))
+            if request.top or not (changes[name].safe or (each.kind == "sequence" and each.end_state))
         ]
         both = tuple(
             name for name in watched if name in before and name in after and before[name].unit == after[name].unit
@@ -56,6 +60,8 @@ def diff(old: Model, new: Model, **options: Unpack[DiffOptions]) -> Report:
             names = _shared_names(old, new)
             for name in both:
                 changes[name] = _explained(changes[name], olds[name], news[name], names, alone, request.limit)
+    if most is not None and (gone := [name for name in request.top if name in before and name not in after]):
+        raise PratreeError(f"the new model has no {gone[0]}, so its rise cannot be judged")
     for name in watched if most is not None else ():
         rise = (
             (changes[name].after or 0) - (changes[name].before or 0)
@@ -112,7 +118,16 @@ def _change(old: Result | None, new: Result | None) -> Change:
         ratio = 1.0 if same else new.value / old.value if old.value else math.inf
     values = (old.value if old else None, new.value if new else None)
     return Change(
-        either.name, either.kind, either.label, status, either.unit, method, *values, change, ratio, either.safe
+        either.name,
+        either.kind,
+        either.label,
+        status,
+        either.unit,
+        method,
+        *values,
+        change,
+        ratio,
+        all(each.safe for each in (old, new) if each),
     )
 
 

@@ -14,7 +14,7 @@ from pratree.analysis.options import Request, SweepOptions, make_request, whole_
 from pratree.analysis.results import Report, Result, SweepPoint
 from pratree.analysis.studies.shifts import places, shifts
 from pratree.analysis.studies.variants import Variants, solve_variants
-from pratree.analysis.study import Study, make_report
+from pratree.analysis.study import Study, make_report, needed
 from pratree.analysis.workers import Crew, Progress, crew_for, unheard
 from pratree.errors import ModelError, PratreeError, Problem, warning
 from pratree.formats.files import Reading
@@ -50,7 +50,7 @@ def sweep(model: Model, **options: Unpack[SweepOptions]) -> Report:
     """Each result in every scenario, beside its value in the model as it is."""
     request = make_request(options, SweepOptions.__annotations__, engine="bdd")
     reading = Reading()
-    scenarios = _scenarios(model, options, reading)
+    scenarios = _scenarios(needed(model), options, reading)
     with crew_for(options) as crew:
         found = solved_scenarios(model, scenarios, request, options.get("ranks", True), crew)
     names = [name for name, _ in scenarios]
@@ -82,8 +82,7 @@ def solved_scenarios(
 
 
 def _scenarios(model: Model, options: SweepOptions, reading: Reading) -> Scenarios:
-    if not isinstance(model, Model):
-        raise TypeError(f"a Model is needed, not {type(model).__name__}; get one from pratree.load")
+
     vary, cases = options.get("vary") or {}, options.get("cases") or ()
     if options.keys() & {"steps", "log"} and not any(isinstance(each, str) and ".." in each for each in vary.values()):
         raise PratreeError("steps and log are for a range, such as 1 h..48 h")
@@ -93,6 +92,8 @@ def _scenarios(model: Model, options: SweepOptions, reading: Reading) -> Scenari
     cases = [cases] if isinstance(cases, str) else list(cases)
     if cases == ["all"] and "all" not in model.definitions:
         cases = [case.name for case in model.of_kind("case")]
+        if not cases:
+            raise PratreeError("the model has no cases")
     found += [(name, settings_of(model, [name])) for name in cases]
     if (table := options.get("scenarios")) is not None:
         found += from_table(model, Path(table), reading)
