@@ -21,8 +21,8 @@ def test_an_edited_source_never_runs_as_its_stale_binary(tmp_path):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_races_and_garbage_collection_change_no_value(seed, monkeypatch):
-    for name in ("_HEAD_START", "_LEAST_TURN", "_FIRST_COLLECTION"):
-        monkeypatch.setattr(f"pratree.engine.exact.{name}", 1)
+    for name in ("race._HEAD_START", "race._LEAST_TURN", "attempt._FIRST_COLLECTION"):
+        monkeypatch.setattr(f"pratree.engine.{name}", 1)
     logic = Logic(7000 + seed, events=17, gates=120)
     for result in pratree.quantify(pratree.parse(logic.text), top=logic.gates[-3:]):
         assert result.value == close(logic.probability(logic.table[result.name]))

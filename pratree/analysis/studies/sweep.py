@@ -19,6 +19,7 @@ from pratree.analysis.workers import Crew, Progress, crew_for, unheard
 from pratree.errors import ModelError, PratreeError, Problem, warning
 from pratree.formats.files import Reading
 from pratree.formats.scenarios import Scenarios, from_table, from_values
+from pratree.kernel.arrays import Array
 from pratree.logic.plan import Heading
 from pratree.model import limits
 from pratree.model.model import Model, changed, settings_of
@@ -43,7 +44,12 @@ class _Found:
     heading: Heading
     value: float = 0.0
     method: str = "exact"
-    ranks: dict[str, tuple[int, float]] | None = None
+    decreases: tuple[tuple[str, ...], Array] | None = None
+    """Some events, and Q - Q(0) for each."""
+
+    def ranks(self) -> dict[str, tuple[int, float]]:
+        events, falls = self.decreases or ((), np.zeros(0))
+        return places(dict(zip(events, (falls / self.value).tolist())) if self.value else {})
 
 
 def sweep(model: Model, **options: Unpack[SweepOptions]) -> Report:
@@ -151,7 +157,7 @@ def _solve(
 
 
 def _gather(found: dict[str, dict[str, _Found]], owners: list[list[str]], solved: list[Variants]) -> None:
-    columns = defaultdict(list)
+    columns, shared = defaultdict(list), dict[tuple[str, ...], tuple[str, ...]]()
     for names, variants in zip(owners, solved):
         for column, name in enumerate(names):
             columns[name].append((variants, column))
@@ -165,8 +171,7 @@ def _gather(found: dict[str, dict[str, _Found]], owners: list[list[str]], solved
             for target, (events, table) in variants.decreases.items():
                 decreases[target].update(dict(zip(events, np.asarray(table[:, column]).tolist())))
         for target, falls in decreases.items():
-            result = found[name][target]
-            result.ranks = places({event: fall / result.value for event, fall in falls.items()} if result.value else {})
+            found[name][target].decreases = shared.setdefault(tuple(falls), tuple(falls)), np.array([*falls.values()])
 
 
 def _result(base: _Found, others: dict[str, _Found | None]) -> Result:
@@ -183,9 +188,10 @@ def _result(base: _Found, others: dict[str, _Found | None]) -> Result:
             found.value - base.value if alike else None,
             found.value / base.value if alike and base.value else None,
         )
-        moved = shifts(base.ranks, found.ranks) if base.ranks is not None and found.ranks is not None else ()
+        moved = shifts(before, found.ranks())
         return SweepPoint(name, found.value, unit(found), found.method, change, ratio, moved)
 
+    before = base.ranks()
     heading, exact = base.heading, base.value if base.method == "exact" else None
     return Result(
         *(heading.name, heading.kind, heading.label, base.value, unit(base), base.method),
