@@ -43,7 +43,7 @@ def connected(address: str) -> Iterator[tuple[int, Runner]]:
                 cause = "nothing answered" if isinstance(error, OSError) else error
                 raise PratreeError(f"cannot reach a Dask scheduler at {address}: {cause}") from None
             yield _threads(client, address), partial(_run, client, address)
-    except (OSError, CancelledError, distributed.client.ClosedClientError):
+    except (OSError, CancelledError, getattr(distributed.client, "ClosedClientError", OSError)):  # only in newer Dask
         raise PratreeError(f"the connection to the scheduler at {address} was lost") from None
     except distributed.KilledWorker:
         raise PratreeError("one task ended several workers, perhaps for want of memory; lower --memory") from None
