@@ -11,7 +11,7 @@ from pratree.kernel.control import OverBudgetError, OverrunError
 from pratree.logic.modules import Block
 from pratree.logic.order import candidates
 
-_BYTES_PER_STEP = 32  # so a larger budget of memory buys narrower bounds
+_BYTES_PER_STEP = 72  # so a larger budget of memory buys narrower bounds
 _TRIAL_SHARE = 1 / 100
 _CLOSE_ENOUGH = 1e-9
 _ROUNDING = 1e-12
