@@ -39,7 +39,7 @@ def test_a_workbook_with_a_sheet_for_each_kind(folder):
     sheets = {"Parameters": [["P", 1.234]], "Events": [["A", "P / 10"], ["B", 0.5], ["C", 1], ["H", 1]]}
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
-        for row in (["Issue 3"], [], [None, "NAME", "value"], *([None, *row] for row in rows)):
+        for row in (["Revision 3"], [], [None, "NAME", "value"], *([None, *row] for row in rows)):
             sheet.append(row)
     book.save("d.XLSX")
     assert pratree.quantify(load("d.XLSX"))[0].value == close(0.0617)

@@ -39,7 +39,7 @@ def output_of(command, cli):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_are_true(page, folder, cli):
     shutil.copytree(MODELS, "models")
-    session = {}
+    namespace = {}
     for language, name, text in BLOCK.findall(page.read_text("utf-8")):
         if name.startswith("="):
             assert Path(name[1:]).read_text() == text
@@ -48,9 +48,9 @@ def test_the_examples_are_true(page, folder, cli):
         if language == "pra":
             assert laid_out(Source(page.name, text)) == text
         elif language == "pycon":
-            test = doctest.DocTestParser().get_doctest(text, session, page.name, None, 0)
+            test = doctest.DocTestParser().get_doctest(text, namespace, page.name, None, 0)
             assert not doctest.DocTestRunner().run(test, clear_globs=False).failed
-            session = test.globs
+            namespace = test.globs
         elif language == "console":
             for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
                 found = output_of(command, cli)

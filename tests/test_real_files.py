@@ -41,7 +41,7 @@ TYPED = [
     ("m.CSV", CSV.replace(",", ";").replace(".", ",")),
     ("m.csv", "sep=;\n" + CSV.replace(",", ";")),
     ("m.tsv", CSV.replace(",", "\t")),
-    ("m.csv", "Pump data, issue 3,\n,,\n" + CSV.replace("name,value,label", " NAME , Value,Description") + ",,\n"),
+    ("m.csv", "Pump data, revision 3,\n,,\n" + CSV.replace("name,value,label", " NAME , Value,Description") + ",,\n"),
     ("m.csv", CSV.replace("0.25", '"0,25"')),
 ]
 
