@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from pratree.engine.attempt import Attempt
 from pratree.engine.layout import depth, lay_out, plain_order, slot_counts
 from pratree.engine.race import race
 from pratree.kernel.arrays import Array, Diagram
+from pratree.kernel.attempt import Attempt
 from pratree.kernel.bdd import unfold
 from pratree.kernel.control import OverBudgetError, deep
 from pratree.kernel.table import BYTES_PER_NODE
@@ -29,12 +29,13 @@ def _build(blocks: Sequence[Block], memory: int, advance: Callable[[float], None
 
     for block in blocks:
         if len(block.gates) <= 1:
-            winner = Attempt(block, plain_order(block, sizes), memory)
+            winner = Attempt(block.gates, block.roots, plain_order(block, sizes), memory)
             winner.run(2**60)
         else:
             winner = race(block, memory, report, thorough)
-        roots.append(winner.bdd.collect([winner.edges[root >> 1] ^ (root & 1) for root in block.roots]))
-        tables.append(winner.bdd.export())
+        table, edges = winner.finish()
+        tables.append(table)
+        roots.append(edges)
         orders.append(winner.order)
         memory -= len(tables[-1]) * BYTES_PER_NODE
         done += len(block.gates)
@@ -44,7 +45,7 @@ def _build(blocks: Sequence[Block], memory: int, advance: Callable[[float], None
     return _join(blocks, orders, tables, roots)
 
 
-def _join(blocks: Sequence[Block], orders: list[list[int]], tables: list[Array], roots: list[list[int]]) -> Diagram:
+def _join(blocks: Sequence[Block], orders: list[Sequence[int]], tables: list[Array], roots: list[list[int]]) -> Diagram:
     layout = lay_out(blocks, orders)
     monotone = np.zeros(len(layout.variable), bool)
     shift = 0

@@ -5,11 +5,10 @@ Work is counted in steps, not seconds, so the same order always wins.
 
 import math
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from pratree.engine.attempt import Attempt
+from pratree.kernel.attempt import Attempt
 from pratree.kernel.control import OverBudgetError
-from pratree.kernel.table import BYTES_PER_NODE
 from pratree.logic.modules import Block
 from pratree.logic.order import candidates
 
@@ -25,15 +24,17 @@ _SMALL = 2000
 def race(block: Block, memory: int, report: Callable[[int], None], thorough: bool) -> Attempt:
     """The first attempt to finish. If `thorough`, the diagram will be swept many times, and a small one is sought."""
     orders = candidates(block)
-    first = Attempt(block, next(orders), memory)
+    first = Attempt(block.gates, block.roots, next(orders), memory)
     attempts = [first]
     try:
-        if first.run(max(_LEAST_TURN, _HEAD_START * len(block.gates))) and not (thorough and first.bdd.size > _SMALL):
+        if first.run(max(_LEAST_TURN, _HEAD_START * len(block.gates))) and not (thorough and first.size > _SMALL):
             return first
     except OverBudgetError:
         attempts.clear()
     others = [
-        Attempt(block, list(order), memory) for order in dict.fromkeys(map(tuple, orders)) if list(order) != first.order
+        Attempt(block.gates, block.roots, list(order), memory)
+        for order in dict.fromkeys(map(tuple, orders))
+        if list(order) != first.order
     ]
     attempts += others
     handicaps = dict(zip(attempts, _handicaps(block, [each.order for each in attempts], memory)))
@@ -41,36 +42,36 @@ def race(block: Block, memory: int, report: Callable[[int], None], thorough: boo
     while attempts:
         attempts.sort(
             key={
-                each: each.bdd.steps * handicaps[each] * _lag(each, attempts) + handicaps[each] * _LEAST_TURN
+                each: each.steps * handicaps[each] * _lag(each, attempts) + handicaps[each] * _LEAST_TURN
                 for each in attempts
             }.__getitem__
         )
-        while len(attempts) > 1 and sum(attempt.bdd.size for attempt in attempts) * BYTES_PER_NODE > memory // 2:
-            attempts.remove(dropped := max(attempts, key=lambda each: (-len(each.steps_at), handicaps[each])))
+        while len(attempts) > 1 and sum(attempt.memory for attempt in attempts) > memory // 2:
+            attempts.remove(dropped := max(attempts, key=lambda each: (-len(each.done), handicaps[each])))
             del handicaps[dropped], dropped
         try:
-            if attempts[0].run(max(_LEAST_TURN, attempts[0].bdd.steps // 4)):
+            if attempts[0].run(max(_LEAST_TURN, attempts[0].steps // 4)):
                 return _smallest(attempts) if thorough else attempts[0]
         except OverBudgetError:
             del handicaps[attempts.pop(0)]
-        report(max((len(attempt.steps_at) for attempt in attempts), default=0))
+        report(max((len(attempt.done) for attempt in attempts), default=0))
     raise OverBudgetError
 
 
-def _handicaps(block: Block, orders: list[list[int]], memory: int) -> list[float]:
+def _handicaps(block: Block, orders: list[Sequence[int]], memory: int) -> list[float]:
     """With some leaves held false the diagram is far smaller, and the orders mostly rank as they do on the whole."""
     chance, scores, share, probes = random.Random(0), [0.0] * len(orders), 0.5, 0
     while orders and probes < _PROBES and share < 0.95:
         held = chance.sample(orders[0], int(share * len(orders[0])))
         most, found = _PROBE_STEPS + 20 * len(block.gates), []
         for index in sorted(range(len(orders)), key=scores.__getitem__):
-            probe = Attempt(block, orders[index], memory, held)
+            probe = Attempt(block.gates, block.roots, orders[index], memory, held)
             try:
                 finished = probe.run(most)
             except OverBudgetError:
                 finished = False
-            found.append((index, probe.bdd.steps if finished else 2 * most, finished))
-            most = min(most, 2 * probe.bdd.steps + 1000) if finished else most
+            found.append((index, probe.steps if finished else 2 * most, finished))
+            most = min(most, 2 * probe.steps + 1000) if finished else most
         if not any(finished for _, _, finished in found):
             share += 0.1
             continue
@@ -87,19 +88,19 @@ def _handicaps(block: Block, orders: list[list[int]], memory: int) -> list[float
 
 def _lag(attempt: Attempt, attempts: list[Attempt]) -> float:
     """An attempt that is stuck on a gate which another passed cheaply has to wait longer for its turn."""
-    gate, steps = len(attempt.steps_at), attempt.bdd.steps
-    best = min((other.steps_at[gate] for other in attempts if len(other.steps_at) > gate), default=steps)
+    gate, steps = len(attempt.done), attempt.steps
+    best = min((other.done[gate] for other in attempts if len(other.done) > gate), default=steps)
     return min(max(steps / (best + 1), 1), _RUNNER_UP)
 
 
 def _smallest(attempts: list[Attempt]) -> Attempt:
     """The others get as many steps as the first, which has finished."""
-    best, steps = attempts[0], 2 * attempts[0].bdd.steps
+    best, steps = attempts[0], 2 * attempts[0].steps
     size = best.live_nodes()
     for other in attempts[1:] if steps < 4_000_000 else ():
         try:
-            if other.run(max(steps - other.bdd.steps, 0)) and other.live_nodes() < size:
-                best, size = other, other.bdd.size
+            if other.run(max(steps - other.steps, 0)) and other.live_nodes() < size:
+                best, size = other, other.size
         except OverBudgetError:
             continue
     return best

@@ -94,6 +94,20 @@ class Bdd(NodeTable):
 
     def collect(self, keep: list[int]) -> list[int]:
         """Drop the nodes that the edges in `keep` do not need, and return those edges as they are now numbered."""
+        kept = self.compact(keep)
+        self.rebuild(self.capacity)
+        return kept
+
+    def finish(self, roots: list[int]) -> tuple[Array, list[int]]:
+        """A row of level, low edge and high edge for each node that the roots need, from node 2 on, and the roots.
+
+        Nothing can be built afterwards.
+        """
+        kept = self.compact(roots)
+        return np.asarray(self.nodes).reshape(-1, 4)[2 : self.size, :3].copy(), kept
+
+    @cython.cfunc
+    def compact(self, keep: list[int]) -> list[int]:
         node: i32
         edge: i32
         moved: Ints = ints(np.zeros(self.size, np.int32))
@@ -118,12 +132,7 @@ class Bdd(NodeTable):
             if node & 0xFFFFF == 0:
                 poll()
         self.size = size
-        self.rebuild(self.capacity)
         return [moved[edge >> 1] + (edge & 1) for edge in keep]
-
-    def export(self) -> Array:
-        """A row of level, low edge and high edge for each node from 2 on."""
-        return np.asarray(self.nodes).reshape(-1, 4)[2 : self.size, :3].copy()
 
 
 def unfold(table: Array, roots: Array, modules: Array) -> tuple[Array, Array, Array]:

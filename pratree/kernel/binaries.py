@@ -9,7 +9,20 @@ import zlib
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
-MODULES = ("table", "bdd", "bounds", "sweep", "conditioner", "zbdd", "sets", "mocus", "rows", "draws")
+MODULES = (
+    "table",
+    "bdd",
+    "breadth",
+    "attempt",
+    "bounds",
+    "sweep",
+    "conditioner",
+    "zbdd",
+    "sets",
+    "mocus",
+    "rows",
+    "draws",
+)
 
 
 def folder_name(kernel: Path) -> str:

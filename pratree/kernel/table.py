@@ -37,6 +37,9 @@ class NodeTable:
         self.nodes: Ints = ints([2**31 - 1, 0, 0, 0] * 2)
         self.rebuild(64)
 
+    def bucket(self, level: i32, low: i32, high: i32) -> i32:
+        return scatter(low, high, level) & self.bucket_mask
+
     def add(self, level: i32, low: i32, high: i32) -> i32:
         """The one node with these fields."""
         bucket: i64 = scatter(low, high, level) & self.bucket_mask
@@ -52,7 +55,7 @@ class NodeTable:
         if self.size == self.capacity:
             if self.capacity >= self.most_nodes:
                 raise OverBudgetError
-            self.rebuild(min(self.capacity * (4 if self.capacity < 1 << 22 else 2), self.most_nodes))
+            self.reserve(1)
         bucket: i64 = scatter(low, high, level) & self.bucket_mask
         node: i32 = self.size
         self.size += 1
@@ -62,6 +65,13 @@ class NodeTable:
         self.nodes[4 * node + 3] = self.buckets[bucket]
         self.buckets[bucket] = node
         return node
+
+    def reserve(self, more: i64) -> i32:
+        """Grow, as far as the budget allows, until there is room for this many more nodes."""
+        capacity: i64 = self.capacity
+        while capacity < min(self.size + more, self.most_nodes):
+            capacity = min(capacity * (4 if capacity < 1 << 22 else 2), self.most_nodes)
+        return self.rebuild(capacity) if capacity > self.capacity else 0
 
     def rebuild(self, capacity: i32) -> i32:
         """Make room for `capacity` nodes, hash the present ones again, and empty the cache."""

@@ -16,17 +16,18 @@ def simplify(circuit: Circuit, roots: Sequence[Literal]) -> tuple[Circuit, list[
     roots = list(roots)
     size = None
     for _ in range(_MOST_ROUNDS):
-        circuit, roots = _rebuild(circuit, roots, _merge_nested(circuit, roots), _plain)
-        circuit, roots = _rebuild(circuit, roots, _apply_contexts(circuit, roots), _plain)
+        circuit, roots = _rewire(circuit, roots, _merge_nested(circuit, roots))
+        circuit, roots = _rewire(circuit, roots, _apply_contexts(circuit, roots))
         circuit, roots = _factor(circuit, roots)
         if size == (size := sum(len(circuit.inputs[node]) for node in circuit.below(roots))):
             break
-    circuit, roots = _rebuild(circuit, roots, _merge_nested(circuit, roots), _plain)
-    return _group_companions(circuit, roots)
+    return _group_companions(*_rewire(circuit, roots, _merge_nested(circuit, roots)))
 
 
-def _plain(new: Circuit, node: int, least: int, inputs: list[Literal]) -> Literal:
-    return new.at_least(least, inputs)
+def _rewire(circuit: Circuit, roots: Sequence[Literal], gates: Gates) -> tuple[Circuit, list[Literal]]:
+    if all(tuple(sorted(inputs)) == circuit.inputs[node] for node, inputs in gates.items()):
+        return circuit, list(roots)
+    return _rebuild(circuit, roots, gates, lambda new, node, least, inputs: new.at_least(least, inputs))
 
 
 def _rebuild(
