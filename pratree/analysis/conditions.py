@@ -10,7 +10,7 @@ from pratree.kernel.arrays import Array
 from pratree.logic.job import Job
 from pratree.model.evaluate import PointValues, Varied
 from pratree.model.fragility import GROUND_MOTION
-from pratree.model.syntax import Call, Number
+from pratree.model.syntax import Call
 from pratree.model.values import frequency, probability
 
 _CELLS_AT_ONCE = 2**20
@@ -99,8 +99,9 @@ def finite_levels(levels: Array) -> Array:
 def fail_all(job: Job, variables: Sequence[int], levels: Array, true: Array, false: Array) -> None:
     """At an infinite level every event fails, but for those that cannot, alone or together, and house events."""
     if (beyond := np.isinf(levels)).any():
-        spared = job.circuit.support(formula for outcome in job.outcomes for formula in outcome.excluded)
-        written = [(each, job.chances[each].expression) for each in variables]
-        spared |= {at for at, x in written if x == Number(0.0) or (isinstance(x, Call) and x.function == "bernoulli")}
-        cells = np.ix_(np.flatnonzero([each not in spared for each in variables]), np.flatnonzero(beyond))
-        true[cells], false[cells] = 1.0, 0.0
+        shaken = set(job.shaken)
+        for row, variable in enumerate(variables):
+            written = job.chances[variable].expression
+            if variable not in job.exclusive and not (isinstance(written, Call) and written.function == "bernoulli"):
+                fails = (true[row, beyond] > 0) | (variable in shaken)
+                true[row, beyond], false[row, beyond] = fails, ~fails

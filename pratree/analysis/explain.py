@@ -38,7 +38,11 @@ def explain(model: Model, name: str, **options: Unpack[ExplainOptions]) -> Repor
     route = next((each for each in every if each.name == name), None)
     definition = model.definitions.get(name) or groups.get(name) or (route.legs[-1][1] if route else None)
     if definition is None:
-        if trees := [x.name for x in model.of_kind("event_tree") if any(each.name == name for each in x.members)]:
+        if trees := [
+            x.name
+            for x in model.of_kind("event_tree")
+            if any(name in (each.name, f"{x.name}.{each.name}") for each in x.members)
+        ]:
             raise refusal(f"{name} belongs to the event tree {trees[0]}; explain that, or a sequence by its full name")
         raise refusal(
             f"the model has no {name}{suggestion(name, [*model.definitions, *(each.name for each in every)])}"

@@ -46,6 +46,8 @@ class Tally:
     subjects: list[Subject]
     sums: Array
     """A column for each subject, and a row for each of NEVER to FRAGILE. NaN is undefined."""
+    unranked: set[str]
+    """The parameters that shape this job's hazard or fragilities. Another job's sums alone would understate them."""
 
 
 class _Change(NamedTuple):
@@ -57,6 +59,8 @@ class _Change(NamedTuple):
 
 _Changes: TypeAlias = list[_Change | None]
 """To 0, to 1, up and down by the factor, and to stronger capacities; None where that has no meaning."""
+_Forced: TypeAlias = tuple[dict[int, bool], dict[int, bool]]
+"""The variables that are left certain or impossible by the change to 1, and by that up by the factor."""
 
 
 class Ranker:
@@ -65,10 +69,13 @@ class Ranker:
         self._values = PointValues(job.parameters)
         self._roots = {root: row for row, root in enumerate(sorted({outcome.root for outcome in job.outcomes}))}
         self._sweep = exact.sweep(list(self._roots)) if exact and (job.bundles or job.parameters) else None
+        self._shaping = job.seismic_parameters()
         self._shared: dict[str, Array] = {}
         self._fragile = np.array([is_fragility(chance.expression) for chance in job.chances], bool)
         self._marginals = true = conditions.true
         self._high, self._low = np.minimum(1, true * factor), true / factor
+        if conditions.levels is not None:  # where every event is taken to fail, a smaller probability fails too
+            self._low[(true == 1) & np.isinf(conditions.levels)] = 1
         if job.correlations:  # it is a correlated event's own probability that is raised, not that given the factors
             self._marginals = own = probability_table(job, range(len(true)), conditions.levels)[0]
             added = (np.minimum(1, own * factor) - own) / np.maximum(1 - own, 1e-300)
@@ -91,12 +98,12 @@ class Ranker:
                 true = conditions.true[:, piece]
                 singles[IN_CUT_SETS] += true * part.sets.split_sums(true)[1] @ (conditions.weights * part.kept)[piece]
         subjects = [self._events[variable] for variable in variables]
-        members: list[tuple[int, ...]] = [(variable,) for variable in variables]
+        forced = [self._forced_singles[each] for each in variables]
         others: list[list[float]] = []
         for bundle in job.bundles:
             if not inside.isdisjoint(together := list(bundle.variables)):
                 subjects.append(Subject(bundle.name, bundle.kind, bundle.label, self._probability_of(bundle)))
-                members.append(bundle.variables)
+                forced.append(self._forced_events(together))
                 found = self._compare(bundle.name, self._bundle_changes(together), outcomes, response, value)
                 others.append(
                     [*found, _held(cut_sets, together) if cut_sets else 0.0, *singles[SEEN:, together].max(axis=1)]
@@ -104,6 +111,7 @@ class Ranker:
         for subject, changed, changes in self._parameters:
             if changed is None or not inside.isdisjoint(changed):
                 subjects.append(subject)
+                forced.append((_settled(changes[1]), _settled(changes[2])))
                 seen = 1 if changed is None else singles[SEEN, changed].max()
                 others.append([*self._compare(subject.name, changes, outcomes, response, value), math.nan, seen, 0])
         if job.initiator and job.initiator.expression and job.at is None:
@@ -111,8 +119,8 @@ class Ranker:
             held = cut_sets.value("rare-event") if cut_sets else 0.0
             others.append([0, math.nan, value, math.nan, value * self.factor, value / self.factor, 0, held, 1, 0])
         sums = np.hstack([singles[:, variables], np.reshape(others, (-1, ROWS)).T])
-        self._mark_excluded(outcomes, members, sums)
-        return Tally(value, subjects, sums)
+        self._mark_excluded(outcomes, forced, sums)
+        return Tally(value, subjects, sums, self._shaping)
 
     @cached_property
     def _events(self) -> list[Subject]:
@@ -156,11 +164,10 @@ class Ranker:
     def _parameter_changes(self) -> Iterator[tuple[Subject, list[int] | None, _Changes]]:
         job, levels = self.job, self.conditions.levels
         users = job.users_of_parameters()
-        shaping = job.seismic_parameters()
-        shaken = set(users.get(GROUND_MOTION, ([], False))[0]) if levels is not None else set()
+        shaken = levels is not None and job.shaken
         for name, definition in job.parameters.items():
             variables, changes_frequency = users[name]
-            if definition.kind != "parameter" or name in shaping:
+            if definition.kind != "parameter" or name in self._shaping:
                 continue
             mean = self._values.mean(Name(name))
             is_probability = job.dimensions[name] == PLAIN and 0 <= mean <= 1
@@ -216,23 +223,33 @@ class Ranker:
             decrease = 0.0
         return [never, always, decrease, birnbaum, high, low, value - strong if changes[4] else 0.0]
 
-    def _mark_excluded(self, outcomes: Sequence[Outcome], members: list[tuple[int, ...]], sums: Array) -> None:
+    @cached_property
+    def _forced_singles(self) -> list[_Forced]:
+        capped = (self._high == 1).all(axis=1).tolist()
+        return [({each: True}, {each: True} if full else {}) for each, full in enumerate(capped)]
+
+    def _forced_events(self, variables: list[int]) -> _Forced:
+        return dict.fromkeys(variables, True), {each: True for each in variables if self._forced_singles[each][1]}
+
+    def _mark_excluded(self, outcomes: Sequence[Outcome], forced: list[_Forced], sums: Array) -> None:
         """Q(1) is undefined where it would force a combination that a rule excludes."""
         circuit, true = self.job.circuit, self.conditions.true
         for formula in {formula for outcome in outcomes for formula in outcome.excluded}:
             support = circuit.support([formula])
             certain = {each: bool(true[each, 0]) for each in support if (true[each] == 1).all() or not true[each].any()}
-            for column, variables in enumerate(members):
-                if not (shared := support.intersection(variables)):
-                    continue
-                for rows, forced in (
-                    ([ALWAYS, BIRNBAUM], shared),
-                    ([HIGH], [x for x in shared if (self._high[x] == 1).all()]),
-                ):
-                    if forced and not circuit.can_be_true(
-                        circuit.given(formula, certain | dict.fromkeys(forced, True)) ^ TRUE
+            for column, both in enumerate(forced):
+                for rows, settled in zip(([ALWAYS, BIRNBAUM], [HIGH]), both):
+                    if not support.isdisjoint(settled) and not circuit.can_be_true(
+                        circuit.given(formula, certain | settled) ^ TRUE
                     ):
                         sums[rows, column] = math.nan
+
+
+def _settled(change: _Change | None) -> dict[int, bool]:
+    if change is None:
+        return {}
+    sides = ((True, np.asarray(change.false)), (False, np.asarray(change.true)))
+    return {each: value for value, other in sides for each, row in zip(change.variables, other) if not row.any()}
 
 
 def _linear(scale: float, shift: float, value: Value) -> Value:

@@ -55,11 +55,14 @@ class ValueOptions(EngineOptions, total=False):
     at: float | None
 
 
-class UncertaintyOptions(CommonOptions, total=False):
-    at: float | None
+class SamplingOptions(TypedDict, total=False):
     samples: int
     seed: int
     sampling: Literal["latin-hypercube", "monte-carlo"]
+
+
+class UncertaintyOptions(CommonOptions, SamplingOptions, total=False):
+    at: float | None
     importance: bool
     fv_threshold: float
     rif_threshold: float
@@ -109,7 +112,7 @@ class ImportanceOptions(ValueOptions, total=False):
     rif_threshold: float
 
 
-class RunOptions(CutSetOptions, ImportanceOptions, total=False):
+class RunOptions(CutSetOptions, ImportanceOptions, SamplingOptions, total=False):
     pass
 
 

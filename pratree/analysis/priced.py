@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from pratree.engine.listing import in_order
 from pratree.engine.sums import WEIGHT_OF_E, Sets, most_weight, weights_of
 from pratree.kernel.arrays import Array
 from pratree.kernel.sets import HEAVIEST
+from pratree.logic.circuit import Literal
 
 _BANDS = 32
 
@@ -25,6 +26,8 @@ class Priced:
     kept: Array
     """By column."""
     truncated: bool = False
+    kept_tops: tuple[Literal, ...] = ()
+    """The failures of the tops whose successes those are."""
 
     def _scale(self) -> float:
         return float(self.conditions.weights[0] * self.kept[0])
@@ -74,11 +77,11 @@ class Collection:
     def value(self, method: str) -> float:
         return float(self.conditions.total(self.probabilities(method, self.conditions.true)))
 
-    def probabilities(self, method: str, true: Array) -> Array:
-        """By column of `true`, which may repeat the conditions' columns several times over."""
+    def probabilities(self, method: str, true: Array, success: Callable[[Literal], Array] | None = None) -> Array:
+        """By column of `true`. For other columns than the conditions', `success` gives each kept top's."""
         total = np.zeros(true.shape[1])
         for part in self.parts:
-            kept = np.resize(part.kept, len(total))
+            kept = math.prod(map(success, part.kept_tops), start=np.ones(len(total))) if success else part.kept
             if method == "rare-event":
                 total += kept * part.sets.sums(true)
             else:

@@ -17,6 +17,7 @@ from pratree.analysis.importance import (
     ROWS,
     SAVED,
     SEEN,
+    Subject,
     Tally,
 )
 from pratree.analysis.options import Request
@@ -24,7 +25,11 @@ from pratree.analysis.results import Importance
 
 
 def ranking(tallies: Sequence[Tally], rare_event: float | None, request: Request) -> tuple[Importance, ...]:
-    subjects = {subject.name: subject for tally in tallies for subject in tally.subjects}
+    subjects: dict[str, Subject] = {}
+    for subject in (subject for tally in tallies for subject in tally.subjects):
+        if subjects.setdefault(subject.name, subject).probability != subject.probability:
+            subjects[subject.name] = subject._replace(probability=None)
+    unranked = set[str]().union(*(tally.unranked for tally in tallies))
     place = {name: index for index, name in enumerate(subjects)}
     sums = np.zeros((ROWS, len(subjects)))
     for tally in tallies:
@@ -47,7 +52,7 @@ def ranking(tallies: Sequence[Tally], rare_event: float | None, request: Request
     cells[np.isnan(table)] = None
     columns = np.vstack([cells[:-1], significant.astype(object), cells[-1]])
     rows = [Importance(*subject, *row) for subject, row in zip(subjects.values(), columns.T.tolist())]
-    rows.sort(key=lambda row: row.name)
+    rows = sorted((row for row in rows if row.name not in unranked), key=lambda row: row.name)
     if request.sort != "name":  # rounded, so that equal measures stay in the order of their names
         rows.sort(key=lambda row: math.inf if (key := getattr(row, request.sort)) is None else -float(f"{key:.11e}"))
     return tuple(rows)

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import Protocol
 
 import numpy as np
 
-from pratree.analysis.conditions import Conditions, settled
+from pratree.analysis.conditions import Conditions, pieces, settled
 from pratree.analysis.exact import Exact
 from pratree.analysis.priced import Collection
+from pratree.analysis.successes import Successes
 from pratree.kernel.arrays import Array
 from pratree.kernel.conditioner import Conditioner
 from pratree.kernel.sweep import Sweep
@@ -69,13 +71,20 @@ class ExactResponse:
 
 
 class CutSetResponse:
-    """The sets and the kept successes stay as they are."""
+    """The sets stay as they are."""
 
-    def __init__(self, collections: Sequence[Collection], method: str) -> None:
-        self._collections, self._method = collections, method
+    def __init__(self, collections: Sequence[Collection], method: str, successes: Successes) -> None:
+        self._collections, self._method, self._successes = collections, method, successes
 
     def totals(self, true: Array, false: Array) -> Array:
-        return sum((each.probabilities(self._method, true) for each in self._collections), np.zeros(true.shape[1]))
+        return self._totals(self._collections, true, false)
+
+    def _totals(self, collections: Sequence[Collection], true: Array, false: Array) -> Array:
+        success = cache(lambda failure: self._successes.of(failure, true, false))
+        return sum((each.probabilities(self._method, true, success) for each in collections), np.zeros(true.shape[1]))
+
+    def _under_kept_tops(self, collection: Collection) -> set[int]:
+        return self._successes.variables([top for part in collection.parts for top in part.kept_tops])
 
     def difference(self, first: Conditions, second: Conditions) -> float:
         return float(
@@ -92,15 +101,14 @@ class CutSetResponse:
 
     def _one_by_one(self, conditions: Conditions, high: Array, low: Array) -> Array:
         true, stronger = conditions.true.copy(), conditions.true if conditions.stronger is None else conditions.stronger
-        whole = self.totals(true, true)
+        whole = self.totals(true, conditions.false)
         sums = np.tile(conditions.total(whole) * np.array([[1], [1], [0], [0], [1], [1], [0]]), len(true))
-        for variable in {
-            each for x in self._collections for part in x.parts for each in part.sets.variables().tolist()
-        }:
+        inside = {each for x in self._collections for part in x.parts for each in part.sets.variables().tolist()}
+        for variable in inside.union(*map(self._under_kept_tops, self._collections)):
             found = []
             for trial in (0.0, 1.0, high[variable], low[variable], stronger[variable]):
                 true[variable] = trial
-                found.append(self.totals(true, true))
+                found.append(self.totals(true, 1 - true))
             true[variable] = conditions.true[variable]
             never, always, raised, lowered, strong = found
             rows = [never, always, whole - never, always - never, raised, lowered, whole - strong]
@@ -128,4 +136,12 @@ class CutSetResponse:
                 varied[variable] = value
                 found.append(-math.expm1(-sum(part.sets.exposure(varied, part.kept[0]) for part in collection.parts)))
             never[variable], gains[:, variable] = found[0], np.subtract(found[1:], found[0])
+        kept = np.array(sorted(self._under_kept_tops(collection)), int)  # these move the successes too
+        for piece in pieces(len(kept), 5 * len(true)):
+            count = len(own := kept[piece])
+            table = np.tile(true[:, None, None], (1, 5, count))
+            table[own, :, np.arange(count)] = np.vstack([np.zeros(count), trials[:, own]]).T
+            columns = table.reshape(len(true), -1)
+            totals = self._totals([collection], columns, 1 - columns).reshape(5, count)
+            never[own], gains[:, own] = totals[0], totals[1:] - totals[0]
         return np.array([never, never + gains[0], gains[1], gains[0], never + gains[2], never + gains[3]])

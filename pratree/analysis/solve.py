@@ -18,6 +18,7 @@ from pratree.analysis.options import Request, spoken_size
 from pratree.analysis.priced import Collection
 from pratree.analysis.responses import CutSetResponse, ExactResponse, Response
 from pratree.analysis.results import Seismic
+from pratree.analysis.successes import Successes
 from pratree.errors import PratreeError
 from pratree.kernel.control import OverBudgetError
 from pratree.logic.circuit import Literal
@@ -114,6 +115,10 @@ class Solver:
     def ranker(self) -> Ranker:
         return Ranker(self.job, self.conditions, self.request.factor, self.exact)
 
+    @cached_property
+    def successes(self) -> Successes:
+        return Successes(self.job, self.exact, self.request.memory)
+
     def ceiling(self) -> float:
         return self.conditions.ceiling()
 
@@ -126,7 +131,7 @@ class Solver:
 
     def _compile(self, wants_sets: bool, advance: Callable[[float], None]) -> Exact | None:
         job, request = self.job, self.request
-        roots = _value_roots(job) + cut_sets.exact_roots(job.outcomes) * wants_sets
+        roots = _value_roots(job) + cut_sets.exact_roots(job) * wants_sets
         try:
             return Exact(job.circuit, roots, request.memory, advance)
         except OverBudgetError:
@@ -146,7 +151,11 @@ class Solver:
                 if request.engine == "bdd" or limits == (None, None):
                     raise
         self.engine = "mocus"
-        expander = Expander(job, self.conditions, self.exact.probabilities(self.conditions) if self.exact else None)
+        expander = Expander(job, self.conditions, self.successes, self.exact is not None)
+        if self.successes.left_out:
+            self.notes.append(
+                "the tops marked success=kept are too large to solve, so their successes count as certain"
+            )
         if request.engine == "auto" and limits == (None, None):
             from pratree.analysis.fallback import deepest_affordable
 
@@ -176,7 +185,9 @@ class Solver:
             if self.exact:
                 response = ExactResponse(self.exact, [outcome.root for outcome in outcomes])
             else:
-                response = CutSetResponse([self.collection(outcome) for outcome in outcomes], self.method)
+                response = CutSetResponse(
+                    [self.collection(outcome) for outcome in outcomes], self.method, self.successes
+                )
             only_seen = not self.exact and collection is not None and collection.truncated
             share.tally = self.ranker.tally(outcomes, response, collection, only_seen)
         return share
@@ -206,7 +217,8 @@ class Solver:
         from pratree.analysis.fallback import bounds_from_cut_sets, proven_bounds
 
         if self._bounds is None:
-            self._bounds = proven_bounds(self.job, self.conditions, self.request.memory) if self.notes else {}
+            fell_back = self.request.engine == "auto"
+            self._bounds = proven_bounds(self.job, self.conditions, self.request.memory) if fell_back else {}
         found = []
         for outcome in outcomes:
             low, high = bounds_from_cut_sets(self.job, outcome, self.collection(outcome))

@@ -13,7 +13,7 @@ from pratree.analysis.options import (
 from pratree.analysis.results import Report, Result
 from pratree.analysis.solve import Share, solve
 from pratree.analysis.workers import crew_for
-from pratree.errors import Problem, warning
+from pratree.errors import ModelError, Problem, warning
 from pratree.formats.load import uncollected
 from pratree.formats.pra_writer import written
 from pratree.logic.job import Job
@@ -32,7 +32,7 @@ class Study:
     def __init__(self, model: Models, request: Request) -> None:
         self.models, self.request = by_prefix(model), request
         with uncollected():
-            self.plans = {prefix: plan_for(each, request) for prefix, each in self.models.items()}
+            self.plans = {prefix: plan_for(each, request, prefix) for prefix, each in self.models.items()}
         owned = [(prefix, job) for prefix, plan in self.plans.items() for job in plan.jobs]
         self.jobs: list[tuple[str, Job]] = sorted(owned, key=lambda pair: pair[1].title)
         """Each with its model's prefix."""
@@ -69,9 +69,13 @@ def analyse(name: str, model: Models, options: Mapping[str, Any], request: Reque
     return study.report(name, study.results(solved))
 
 
-def plan_for(model: Model, request: Request) -> Plan:
+def plan_for(model: Model, request: Request, prefix: str = "") -> Plan:
     by = request.by if request.importance else None
-    return make_plan(model, request.top, by, Quake(request.hazard, request.at), request.components)
+    try:
+        return make_plan(model, request.top, by, Quake(request.hazard, request.at), request.components)
+    except ModelError as error:
+        named = (x if x.location else replace(x, message=f"{prefix} {x.message}".lstrip()) for x in error.problems)
+        raise ModelError(named) from None
 
 
 def by_prefix(model: Models) -> dict[str, Model]:
@@ -109,11 +113,17 @@ def _settings(request: Request, results: Sequence[Result]) -> dict[str, Any]:
     if request.importance:
         settings |= {key: getattr(request, key) for key in ("sort", "factor", "fv_threshold", "rif_threshold")}
         settings["by"] = list(request.by)
-        settings["capacity_factor"] = request.capacity_factor if any(each.seismic for each in results) else None
+        settings["capacity_factor"] = request.capacity_factor if _has_savings(results) else None
     return settings
 
 
+def _has_savings(results: Sequence[Result]) -> bool:
+    return any(row.capacity_saving is not None for each in results for row in each.importance or ())
+
+
 def _idle_options(request: Request, results: Sequence[Result]) -> list[Problem]:
+    if request.capacity_factor != Request.capacity_factor and not _has_savings(results):
+        return [warning("no result depends on a fragility, so the capacity factor changed nothing")]
     if (request.hazard or request.at is not None) and not any(result.seismic for result in results):
         return [
             warning(

@@ -28,6 +28,7 @@ from pratree.cli.options import (
     SETTINGS,
     THRESHOLDS,
     TOP,
+    TRIALS,
     TRUNCATING,
 )
 from pratree.cli.parsing import Action, Command, Group, argument, option
@@ -44,7 +45,7 @@ def command(*groups: Group) -> Callable[[Action], None]:
     return register
 
 
-@command(_ANALYSIS, CUT_SETS, RANKING, RESOURCES, OUTPUT)
+@command(_ANALYSIS, CUT_SETS, RANKING, SAMPLING, RESOURCES, OUTPUT)
 def run(options: dict[str, Any]) -> None:
     """Values, leading cut sets and importance."""
     analyse(pratree.run, options)
@@ -68,7 +69,7 @@ def importance(options: dict[str, Any]) -> None:
     analyse(pratree.importance, options)
 
 
-@command(FILES, EACH, SETTINGS, TOP, HAZARD, AT, SAMPLING, THRESHOLDS, RESOURCES, OUTPUT)
+@command(FILES, EACH, SETTINGS, TOP, HAZARD, AT, SAMPLING, TRIALS, THRESHOLDS, RESOURCES, OUTPUT)
 def uncertainty(options: dict[str, Any]) -> None:
     """Means, percentiles and what drives them, by sampling."""
     file = options.pop("save_samples")

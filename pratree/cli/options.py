@@ -39,9 +39,11 @@ RESOURCES = [
     option("scheduler", str, "ADDRESS", "Send the work to this Dask scheduler, in place of local processes."),
 ]
 SAMPLING = [
-    option("samples", int, "N", "How many trials; by default 10000."),
+    option("samples", int, "N", "How many trials; by default 10000 for uncertainty, and none for run."),
     option("seed", int, "N", "By default 0."),
     option("sampling", str, "METHOD", "latin-hypercube (the default) or monte-carlo."),
+]
+TRIALS = [
     option("importance", bool, None, "Add the uncertainty of the ranking."),
     option("save_samples", Path, "FILE", "Write every sample to this CSV file."),
 ]

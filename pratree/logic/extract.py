@@ -11,6 +11,7 @@ from pratree.logic.circuit import FALSE, Circuit, Literal
 from pratree.logic.fold import Folder
 from pratree.logic.job import Bundle, Job, Outcome, Part, Target
 from pratree.model.common_cause import events_of
+from pratree.model.model import under_exclusions
 from pratree.model.syntax import Call, Definition, Expression, Name, Number, names_in
 from pratree.model.values import Chance
 from pratree.model.vocabulary import parameters_in
@@ -37,13 +38,14 @@ class Extractor:
             assert isinstance(group.expression, Call)
             members = names_in(group.expression)
             for name, fails in events_of(group.name, group.expression.function, members):
-                first = self.model.definitions[fails[0]]
+                first = self.model.definitions[min(fails)]
                 assert first.expression is not None
                 label = first.label if len(fails) == 1 else group.label
                 chance = Chance(name, first.expression, label, group.location, group.expression, fails)
                 for member in fails:
                     self._failing.setdefault(member, []).append(chance)
         self._correlations = sorted(self.model.of_kind("correlation"), key=lambda each: each.name)
+        self._excluded = under_exclusions(self.model)
         self._bundles_of: defaultdict[str, list[Bundle]] = defaultdict(list)
         if by is not None:
             self._list_bundles(by)
@@ -95,6 +97,9 @@ class Extractor:
             draft.hazard,
             draft.at,
             tuple(correlations),
+            frozenset(
+                number[name] for name, x in chances if shaken and not self._excluded.isdisjoint(x.fails or [name])
+            ),
         )
 
     def _parameters(self, expressions: list[Expression | None]) -> dict[str, Definition]:
@@ -109,6 +114,7 @@ class Extractor:
 
     def _list_bundles(self, by: Sequence[str]) -> None:
         def add(bundle: Bundle, members: list[str]) -> None:
+            members = [each for each in members if bundle.kind == "ccf" or each not in self.model.flags]
             for name in {
                 name for member in members for name in [each.name for each in self._failing.get(member, [])] or [member]
             }:
@@ -117,8 +123,7 @@ class Extractor:
         for name in self._failing:
             member = self.model.definitions[name]
             assert member.expression is not None
-            if name not in self.model.flags:
-                add(Bundle(name, "event", member.label, (), Chance(name, member.expression)), [name])
+            add(Bundle(name, "event", member.label, (), Chance(name, member.expression)), [name])
         for group in self.model.of_kind("group", "ccf", "correlation"):
             add(Bundle(group.name, group.kind, group.label, ()), names_in(group.expression))
         events = self.model.of_kind("event")

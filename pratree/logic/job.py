@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from pratree.logic.circuit import Circuit, Literal
 from pratree.model.fragility import GROUND_MOTION, is_fragility
@@ -70,6 +71,8 @@ class Job:
     at: float | None = None
     """The one ground motion that the results are conditional on, in place of a hazard."""
     correlations: tuple[Definition, ...] = ()
+    exclusive: frozenset[int] = frozenset()
+    """In a seismic job, the variables under any of the model's `exclude` rules, whether or not it applies here."""
 
     @property
     def title(self) -> str:
@@ -78,6 +81,11 @@ class Job:
     @property
     def is_seismic(self) -> bool:
         return self.hazard is not None or self.at is not None
+
+    @cached_property
+    def shaken(self) -> list[int]:
+        """The variables that depend on the ground motion."""
+        return self.users_of_parameters().get(GROUND_MOTION, ([], False))[0]
 
     def names_under(self, expressions: Iterable[Expression | None]) -> set[str]:
         """The parameters that these need, directly or not."""

@@ -17,7 +17,7 @@ from pratree.logic.sequences import Route, routes, safe_end_states
 from pratree.model.checker import spoken
 from pratree.model.fragility import GROUND_MOTION, is_fragility
 from pratree.model.model import Model
-from pratree.model.syntax import Definition, Name
+from pratree.model.syntax import Definition, Name, names_in
 from pratree.model.vocabulary import LOGICAL_KINDS, references
 
 
@@ -115,7 +115,11 @@ def select(
 ) -> list[Definition | Route]:
     """`left_out` gives the reason for each initiator whose sequences cannot be had."""
     usable = [route for route in every_route if route.initiator not in left_out]
-    chosen = {} if tops else {each.name: each for each in (*more, *default_results(model, usable))}
+    lost = {route.end_state: route for route in every_route}
+    for route in usable:
+        lost.pop(route.end_state, None)
+    defaults = [] if tops else [*more, *default_results(model, usable)]
+    chosen = {each.name: each for each in defaults if each.name not in lost}
     by_name = {route.name: route for route in every_route}
     for name in tops:
         definition = model.definitions.get(name)
@@ -126,6 +130,8 @@ def select(
                 if name in by_name
                 else [each for each in every_route if each.name.startswith(f"{name}.")]
             )
+        elif name in lost:
+            found = [lost[name]]
         elif definition.kind in (*LOGICAL_KINDS, "end_state"):
             found = [definition]
         elif definition.kind in ("event_tree", "initiator", "hazard"):
@@ -143,6 +149,11 @@ def select(
         if not kept and isinstance(found[0], Route):
             raise refusal(f"{name} follows {found[0].initiator}, {left_out[found[0].initiator]}")
         chosen |= {each.name: each for each in kept}
+    if not chosen and every_route:
+        first = every_route[0]
+        raise refusal(
+            f"nothing is left to quantify: {first.name} follows {first.initiator}, {left_out[first.initiator]}"
+        )
     if not chosen:
         raise refusal("the model has no gate and no sequence to quantify; name an event with --top")
     return list(chosen.values())
@@ -154,6 +165,9 @@ class _Planner:
         self.model, self.quake = model, quake
         self._left_out = quake.left_out(model) if quake else {}
         self._shaken = nx.ancestors(model.graph, GROUND_MOTION)
+        self._shaken |= {
+            x for each in model.of_kind("ccf") if each.name in self._shaken for x in names_in(each.expression)
+        }
         self.folder = Folder(model)
         self.rules = Rules(self.folder)
         self.routes = routes(model)

@@ -3,12 +3,17 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+import networkx as nx
+
 from pratree.errors import refusal
 from pratree.logic.circuit import FALSE, TRUE, Literal
 from pratree.logic.fold import Flags, Folder
+from pratree.model.evaluate import PointValues
+from pratree.model.fragility import GROUND_MOTION
 from pratree.model.model import Model
 from pratree.model.signatures import bind
-from pratree.model.syntax import Boolean, Call, Definition, Expression, Number, names_in
+from pratree.model.syntax import Boolean, Call, Definition, Expression, names_in
+from pratree.model.values import probability
 from pratree.model.vocabulary import FUNCTIONS
 
 
@@ -31,6 +36,8 @@ class Rules:
     def __init__(self, folder: Folder) -> None:
         self.folder = folder
         self.rules = rules_of(folder.model)
+        self._values = PointValues(folder.model.definitions)
+        self._shaken = nx.ancestors(folder.model.graph, GROUND_MOTION)
         self._folded: dict[Flags, list[tuple[Rule, Literal, Literal, set[int]]]] = {}
         self._possible: dict[tuple[Literal, frozenset[int]], bool] = {}
 
@@ -69,12 +76,9 @@ class Rules:
         return self._folded[flags]
 
     def _is_forced(self, when: Literal, support: set[int]) -> bool:
-        expressions = {variable: self.folder.chances[variable].expression for variable in support}
-        certain = {
-            variable: each == Number(1.0)
-            for variable, each in expressions.items()
-            if each in (Number(0.0), Number(1.0))
-        }
+        chances = {variable: self.folder.chances[variable] for variable in support}
+        pairs = {at: probability(x, self._values) for at, x in chances.items() if x.name not in self._shaken}
+        certain = {variable: not false for variable, (true, false) in pairs.items() if not (true and false)}
         return not self.folder.circuit.can_be_true(self.folder.circuit.given(when, certain) ^ TRUE)
 
 

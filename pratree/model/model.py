@@ -1,12 +1,13 @@
 """The validated model, which never changes."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import networkx as nx
 
-from pratree.errors import ModelError, Problem, Source, refusal, suggestion
+from pratree.errors import ModelError, Problem, Source, refusal, suggestion, warning
 from pratree.model.checker import Checker
 from pratree.model.syntax import Boolean, Definition, Setting
 from pratree.model.units import Dimension
@@ -97,6 +98,11 @@ def build_model(
     )
 
 
+def under_exclusions(model: Model) -> set[str]:
+    """Every name that an `exclude` rule needs, directly or not."""
+    return {name for rule in model.of_kind("exclude") for name in nx.descendants(model.graph, rule.name)}
+
+
 def settings_of(model: Model, cases: Iterable[str]) -> tuple[Setting, ...]:
     found: list[Setting] = []
     for name in cases:
@@ -133,4 +139,25 @@ def changed(model: Model, cases: Iterable[str] = (), changes: Iterable[Setting] 
         rebuilt = build_model(definitions.values(), model.sources)
         fresh = [each for each in rebuilt.warnings if not each.message.endswith("is never used")]
         rebuilt = replace(rebuilt, warnings=tuple(dict.fromkeys([*model.warnings, *fresh])))
-    return replace(rebuilt, flags=_Frozen(flags), cases=model.cases + cases, changes=model.changes + changes)
+    warnings = tuple(dict.fromkeys([*rebuilt.warnings, *overridden(model, (*settings_of(model, cases), *changes))]))
+    return replace(
+        rebuilt, warnings=warnings, flags=_Frozen(flags), cases=model.cases + cases, changes=model.changes + changes
+    )
+
+
+def overridden(model: Model, settings: Iterable[Setting]) -> list[Problem]:
+    """Warnings of the settings that an event tree replaces with its own."""
+    wanted = defaultdict(set)
+    for setting in settings:
+        wanted[setting.name].add(setting.value)
+    found = {
+        (own.name, tree.name): own
+        for tree in model.of_kind("event_tree")
+        for owner in (tree, *tree.members)
+        for own in owner.settings
+        if wanted[own.name] - {own.value}
+    }
+    return [
+        warning(f"{tree} sets {name} itself, so there a case or a setting does not change it", own.location)
+        for (name, tree), own in found.items()
+    ]

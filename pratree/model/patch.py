@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 
 import networkx as nx
 
+from pratree.model.evaluate import PointValues
 from pratree.model.fragility import GROUND_MOTION, is_fragility
-from pratree.model.model import Model, build_model, check_settings
+from pratree.model.model import Model, build_model, check_settings, under_exclusions
 from pratree.model.syntax import Boolean, Definition, Number, Setting, names_in
 from pratree.model.units import Dimension
+from pratree.model.values import Chance, probability
 from pratree.model.vocabulary import references
 
 _NUMERIC = ("parameter", "mission_time", "period", "event", "house", "initiator", "ccf", "correlation", "end_state")
@@ -26,6 +28,7 @@ class Patcher:
         self.model = model
         self._shaken = nx.ancestors(model.graph, GROUND_MOTION) | {GROUND_MOTION}
         self._has_rules = bool(model.of_kind("exclude", "recovery"))
+        self._excluded = under_exclusions(model)
         self._members = {name for group in model.of_kind("ccf") for name in names_in(group.expression)}
 
     def sort(self, settings: Sequence[Setting]) -> tuple[tuple[Setting, ...], tuple[Setting, ...]]:
@@ -33,12 +36,27 @@ class Patcher:
         check_settings(self.model, settings)
         last = sorted({setting.name: setting for setting in settings}.items())
         logical = tuple(setting for _, setting in last if self._changes_logic(setting))
-        if any(not isinstance(setting.value, Boolean) for setting in logical):  # they may only be valid together
-            return tuple(setting for _, setting in last), ()
-        return logical, tuple(
+        numeric = tuple(
             replace(x, value=Number(float(x.value.value))) if isinstance(x.value, Boolean) else x
             for _, x in last
             if x not in logical
+        )
+        together = any(not isinstance(each.value, Boolean) for each in logical)  # they may only be valid so
+        if together or self._may_force(numeric):
+            return tuple(setting for _, setting in last), ()
+        return logical, numeric
+
+    def _may_force(self, settings: Sequence[Setting]) -> bool:
+        """Whether they make an event of an `exclude` rule certain or impossible. Only planning can judge that."""
+        if self._excluded.isdisjoint(setting.name for setting in settings):
+            return False
+        changed = patch_for(self.model, settings).definitions
+        values = PointValues({**self.model.definitions, **changed})
+        return any(
+            not all(probability(Chance(name, each.expression), values))
+            for name, each in changed.items()
+            if name in self._excluded and each.kind in ("event", "house") and each.expression
+            if not isinstance(each.expression, Boolean)
         )
 
     def _changes_logic(self, setting: Setting) -> bool:

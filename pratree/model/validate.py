@@ -14,6 +14,7 @@ from pratree.model.common_cause import events_of
 from pratree.model.evaluate import PointValues
 from pratree.model.event_trees import shape_problems
 from pratree.model.fragility import is_fragility
+from pratree.model.member_checks import compare_members
 from pratree.model.syntax import Boolean, Call, Definition, Expression, Name, Number, names_in, parts
 from pratree.model.units import Dimension
 from pratree.model.values import Chance, frequency, probability
@@ -158,15 +159,12 @@ class Validation:
             if len(members) > limits.COMMON_CAUSE_MEMBERS and call.function != "beta_factor":
                 message = f"{group.name} has {len(members)} members, and {call.function} takes at most"
                 raise refusal(f"{message} {limits.COMMON_CAUSE_MEMBERS}; beta_factor has no limit", call.location)
-            totals = []
+
             for member, use in zip(members, call.arguments):
                 assert member.expression is not None
                 if group_of.setdefault(member.name, group.name) != group.name:
                     raise refusal(f"{member.name} is already a member of {group_of[member.name]}", use.location)
-                totals.append(probability(Chance(member.name, member.expression), values)[0])
-                if not math.isclose(totals[-1], totals[0], rel_tol=1e-9):
-                    found = f"{members[0].name} has {totals[0]:.10g} and {member.name} has {totals[-1]:.10g}"
-                    raise refusal(f"the members of {group.name} must have one probability, but {found}", use.location)
+                self.problems += compare_members(group.name, members[0], member, use.location, values)
                 probability(Chance(member.name, member.expression, common_cause=call, fails=(member.name,)), values)
             for name, _ in events_of(group.name, call.function, names_in(call)):
                 if name in self.definitions:

@@ -114,11 +114,11 @@ def _summary(report: Report) -> Table:
         ]
         for each in report
     ]
-    if report.analysis == "uncertainty":
+    if any(result.uncertainty for result in report):
         columns += SPREAD_COLUMNS
         for row, result in zip(rows, report):
             row += [getattr(result.uncertainty, column.key) for column in SPREAD_COLUMNS]
-    elif any(result.seismic for result in report):
+    if report.analysis != "uncertainty" and any(result.seismic for result in report):
         errors = any(each.seismic and each.seismic.standard_error is not None for each in report)
         columns += [Column("standard_error", "Std. error", "value", errors), Column("hclpf", "HCLPF (g)", "level")]
         columns.append(Column("median", "Median (g)", "level"))
@@ -156,15 +156,15 @@ def _details(result: Result, report: Report) -> Section:
     if result.uncertainty:
         section.facts += uncertainty_facts(result.uncertainty, report)
         section.tables += uncertainty_tables(result.uncertainty, report)
-    elif report.explanation and report.explanation.filtered:
+    if report.explanation and report.explanation.filtered:
         section.facts.append(f"Only the cut sets with {report.explanation.name} are counted here.")
-    elif result.seismic:
+    elif result.seismic and report.analysis != "uncertainty":
         section.facts += seismic_facts(result, result.seismic)
         section.tables += seismic_tables(result.seismic)
     section.facts += [f"Warning: {warning}." for warning in result.warnings]
     if result.cutsets and "limit" in report.settings:
         section.tables += _cut_set_tables(result.cutsets, result)
-    if result.importance is not None and not result.uncertainty:
+    if result.importance is not None and report.analysis != "uncertainty":
         section.tables.append(_importance_table(result, report))
     return section
 

@@ -21,7 +21,7 @@ def report_html(report: Report) -> str:
 
 def result_html(result: Result) -> str:
     """A result does not know the settings that it came from, so the notes that quote them are left out."""
-    analysis = "sweep" if result.sweep else "uncertainty" if result.uncertainty else "run"
+    analysis = "sweep" if result.sweep else "uncertainty" if result.uncertainty and not result.cutsets else "run"
     settings = asdict(Request()) | {"top": [result.name], "sampling": "", "ranking_samples": 0}
     sections = compose(Report(analysis, (result,), settings=settings)).sections
     for section in sections:

@@ -96,7 +96,8 @@ def sweep_sections(report: Report) -> Iterator[Section]:
         yield Section("Side by side", [Table("", "", columns, rows)])
     for result in report:
         minor = (result.kind == "sequence" or result.safe) and "top" not in report.settings
-        yield Section(result.name, list(_sweep_tables(result)), result.label, result.name, minor=minor)
+        facts = [f"Warning: {warning}." for warning in result.warnings]
+        yield Section(result.name, list(_sweep_tables(result)), result.label, result.name, facts, minor=minor)
 
 
 def _sweep_tables(result: Result) -> Iterator[Table]:

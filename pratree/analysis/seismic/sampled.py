@@ -10,6 +10,7 @@ import numpy as np
 
 from pratree.analysis.conditions import pieces, scales_of, settled
 from pratree.analysis.options import Request
+from pratree.analysis.sampling.batch import owner_of
 from pratree.analysis.seismic.convolution import Convolution
 from pratree.analysis.seismic.factors import Rule
 from pratree.analysis.seismic.grid import Grid, first_panels, integral_grid, summed_grid
@@ -77,6 +78,12 @@ class SampledQuake:
             f"{name} is sampled from its fractiles, whose mean need not be its mean curve"
             for name, each in self.job.parameters.items()
             if self.point.hazard and isinstance(each.expression, Call) and "fractiles" in dict(each.expression.keywords)
+        ]
+        found += [
+            f"the members of {owner_of(self.job.chances[variable])} share their "
+            f"draws of capacity, so the mean need not be the point value"
+            for variable, capacity in self.point.shaking.capacities.items()
+            if self.job.chances[variable].fails and capacity.uncertain
         ]
         for name in self.point.shaking.factors.names:
             parts = [each.shared[name] for each in self.point.shaking.capacities.values() if name in each.shared]

@@ -12,7 +12,7 @@ from pratree.kernel.arrays import Array
 from pratree.logic.job import Job
 from pratree.model.capacities import Capacity, capacity_of
 from pratree.model.evaluate import Evaluator
-from pratree.model.fragility import GROUND_MOTION, is_fragility, is_lognormal
+from pratree.model.fragility import is_fragility, is_lognormal
 from pratree.model.syntax import Number, walk
 
 Respond: TypeAlias = Callable[[Array, Array], Array]
@@ -49,7 +49,7 @@ class PointNumbers:
 class Shaking:
     def __init__(self, job: Job, numbers: Numbers) -> None:
         self.job, self.numbers = job, numbers
-        self.shaken = job.users_of_parameters().get(GROUND_MOTION, ([], False))[0]
+        self.shaken = job.shaken
         self.steady = sorted(set(range(len(job.chances))) - set(self.shaken))
         self.fragile = [each for each in self.shaken if is_fragility(job.chances[each].expression)]
         self.capacities = {x: numbers.capacity(x) for x in self.fragile if is_lognormal(job.chances[x].expression)}

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -91,11 +90,10 @@ class SeismicSolver(Solver):
         conditions, (grid, owners) = self.conditions, self.convolution.columns
         collections = [self.collection(outcome) for outcome in self.job.outcomes]
         rows = [list(target.outcomes) for target in self.job.targets]
-        # Kept successes are known only on the grid, so the fragility curve goes without them.
-        plain = [replace(x, parts=tuple(replace(part, kept=np.ones(1)) for part in x.parts)) for x in collections]
 
         def respond(true: Array, false: Array) -> Array:
-            found = np.array([each.probabilities(self.method, true) for each in plain])
+            success = cache(lambda failure: self.successes.of(failure, true, false))
+            found = np.array([each.probabilities(self.method, true, success) for each in collections])
             return np.array([found[each].sum(axis=0) for each in rows])
 
         self.respond = respond

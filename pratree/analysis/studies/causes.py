@@ -46,12 +46,12 @@ def effects(old: Model, new: Model, edits: Sequence[Edit], request: Request, cre
             numeric.append((f"{title} ", settings))  # the space keeps it apart from the scenario called base
     found = {}
     with suppress(PratreeError):
-        solved = solved_scenarios(base, numeric, request, False, crew) if numeric else {}
+        solved = solved_scenarios(base, numeric, replace(request, brief=True), False, crew) if numeric else {}
         found = {title[:-1]: {name: each.value for name, each in solved[title].items()} for title, _ in numeric}
     for title, bundle in others[:_MOST_REBUILDS]:
         with suppress(PratreeError):
             model = _rebuilt(base, {each.name: new.definitions.get(each.name) for each in bundle})
-            (results,) = solved_scenarios(model, [], request, False, crew).values()
+            (results,) = solved_scenarios(model, [], replace(request, brief=True), False, crew).values()
             found[title] = {name: each.value for name, each in results.items()}
     return found
 

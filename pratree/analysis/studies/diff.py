@@ -15,12 +15,13 @@ from pratree.analysis.studies.edits import edits_between
 from pratree.analysis.studies.shifts import places, shifts
 from pratree.analysis.study import Study, make_report, needed
 from pratree.analysis.workers import Crew, crew_for
-from pratree.errors import ModelError, PratreeError
+from pratree.errors import ModelError, PratreeError, warning
 from pratree.formats.files import number_in
 from pratree.model.common_cause import events_of
 from pratree.model.model import Model
 from pratree.model.syntax import Call, names_in
 
+_UNITS = {"probability": "a probability", "per_year": "a frequency"}
 _SAME = 1e-9
 _SEARCHED = 1000  # of the largest cut sets on each side
 
@@ -28,6 +29,8 @@ _SEARCHED = 1000  # of the largest cut sets on each side
 def diff(old: Model, new: Model, **options: Unpack[DiffOptions]) -> Report:
     """The new model's values, with the `edits` between the two models and the `changes` to their results."""
     request = make_request(options, DiffOptions.__annotations__, limit=10)
+    if request.limit == 0 and (request.cutoff, request.max_order) != (None, None):
+        raise PratreeError("with a limit of 0 no cut sets are compared, so there is nothing to truncate")
     most, is_relative = _threshold(options.get("fail_above"))
     edits, plain = edits_between(needed(old), needed(new)), replace(request, cutoff=None, max_order=None)
     with crew_for(options) as crew:
@@ -62,6 +65,13 @@ def diff(old: Model, new: Model, **options: Unpack[DiffOptions]) -> Report:
                 changes[name] = _explained(changes[name], olds[name], news[name], names, alone, request.limit)
     if most is not None and (gone := [name for name in request.top if name in before and name not in after]):
         raise PratreeError(f"the new model has no {gone[0]}, so its rise cannot be judged")
+    unlike = [
+        f"{name} was {_UNITS[before[name].unit]} and is now {_UNITS[after[name].unit]}, so the two cannot be compared"
+        for name in watched
+        if name in before and name in after and before[name].unit != after[name].unit
+    ]
+    if most is not None and unlike:
+        raise PratreeError(f"{unlike[0]}; name the results to judge with --top")
     for name in watched if most is not None else ():
         rise = (
             (changes[name].after or 0) - (changes[name].before or 0)
@@ -72,7 +82,7 @@ def diff(old: Model, new: Model, **options: Unpack[DiffOptions]) -> Report:
         changes[name] = replace(changes[name], fails=changes[name].status != "same" and rise > allowed * (1 + _SAME))
     settings = {"top": list(request.top), "hazard": request.hazard, "at": request.at, "cutoff": request.cutoff}
     settings |= {"max_order": request.max_order, "fail_above": options.get("fail_above")}
-    report = make_report("diff", [old, new], after.values(), settings, list(new.warnings))
+    report = make_report("diff", [old, new], after.values(), settings, [*new.warnings, *map(warning, unlike)])
     return replace(report, edits=edits, changes=tuple(changes.values()))
 
 

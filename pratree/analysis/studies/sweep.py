@@ -22,7 +22,7 @@ from pratree.formats.scenarios import Scenarios, from_table, from_values
 from pratree.kernel.arrays import Array
 from pratree.logic.plan import Heading
 from pratree.model import limits
-from pratree.model.model import Model, changed, settings_of
+from pratree.model.model import Model, changed, overridden, settings_of
 from pratree.model.patch import Patcher, patch_for
 from pratree.model.syntax import Setting
 
@@ -46,6 +46,7 @@ class _Found:
     method: str = "exact"
     decreases: tuple[tuple[str, ...], Array] | None = None
     """Some events, and Q - Q(0) for each."""
+    warnings: tuple[str, ...] = ()
 
     def ranks(self) -> dict[str, tuple[int, float]]:
         events, falls = self.decreases or ((), np.zeros(0))
@@ -61,7 +62,8 @@ def sweep(model: Model, **options: Unpack[SweepOptions]) -> Report:
         found = solved_scenarios(model, scenarios, request, options.get("ranks", True), crew)
     names = [name for name, _ in scenarios]
     results = [_result(base, {name: found[name].get(key) for name in names}) for key, base in found[_BASE].items()]
-    problems = [*model.warnings, *reading.problems]
+    tried = {setting for _, settings in scenarios for setting in settings}
+    problems = [*model.warnings, *reading.problems, *overridden(model, tried)]
     if all(point.value == result.value for result in results for point in result.sweep or ()):
         problems.append(warning("no scenario changes any of these results"))
     shown = {"top": list(request.top), "hazard": request.hazard, "at": request.at, "scenarios": len(names)}
@@ -166,6 +168,7 @@ def _gather(found: dict[str, dict[str, _Found]], owners: list[list[str]], solved
         for variants, column in own:
             for target, values in variants.values.items():
                 found[name][target].value += float(values[column])
+                found[name][target].warnings += tuple(variants.warnings.get((target, column), ()))
                 if variants.methods[column] != "exact":
                     found[name][target].method = variants.methods[column]
             for target, (events, table) in variants.decreases.items():
@@ -191,12 +194,17 @@ def _result(base: _Found, others: dict[str, _Found | None]) -> Result:
         moved = shifts(before, found.ranks())
         return SweepPoint(name, found.value, unit(found), found.method, change, ratio, moved)
 
+    warnings = {text.partition(":")[0]: text for text in base.warnings}  # each kind once; its figures follow a colon
+    for name, found in others.items():
+        for text in found.warnings if found else ():
+            warnings.setdefault(text.partition(":")[0], f"in the scenario {name}, {text}")
     before = base.ranks()
     heading, exact = base.heading, base.value if base.method == "exact" else None
     return Result(
         *(heading.name, heading.kind, heading.label, base.value, unit(base), base.method),
         (0.0, math.inf) if exact is None else (exact, exact),
         *(exact, heading.initiator, heading.end_state),
+        warnings=tuple(warnings.values()),
         safe=heading.safe,
         sweep=tuple(point(*each) for each in others.items()),
     )

@@ -27,6 +27,8 @@ class Variants:
     methods: list[str]
     decreases: dict[str, tuple[list[str], Array]] = field(default_factory=dict)
     """By target: some events, and Q - Q(0) by event and patch."""
+    warnings: dict[tuple[str, int], list[str]] = field(default_factory=dict)
+    """By target and patch."""
 
 
 def solve_variants(
@@ -72,9 +74,12 @@ def _one_by_one(
     """Each patch may need other ground motions."""
     for column, patch in enumerate(patches):
         own = _patched(job, patch, range(len(job.chances)))
-        solver = solver_for(own, replace(request, importance=False, brief=True), unheard, exact)
+        solver = solver_for(own, replace(request, importance=False), unheard, exact)
         for name, share in solver.shares().items():
             found.values[name][column], found.methods[column] = share.value, share.method
+            found.warnings[name, column] = notes = list(share.notes)
+            if (quake := share.seismic) and quake.without_shaking and quake.starts_at:
+                notes.append(f"it can happen with no shaking, and {quake.hazard} starts at {quake.starts_at:g} g")
         for target in (each for each in job.targets if each.name in found.decreases):
             roots, conditions = [job.outcomes[index].root for index in target.outcomes], solver.conditions
             changes = ExactResponse(exact, roots).by_variable(conditions, conditions.true, conditions.true)
@@ -91,7 +96,7 @@ def _variables_by_name(job: Job) -> dict[str, list[int]]:
 
 def _source(chance: Chance) -> str:
     """The definition that its expression comes from."""
-    return chance.fails[0] if chance.fails else chance.name
+    return min(chance.fails, default=chance.name)
 
 
 def _patched(job: Job, patch: Patch, variables: Sequence[int]) -> Job:

@@ -44,9 +44,9 @@ class Plots:
         start, captions = len(self._made), []
         if result.uncertainty:
             captions += self._histogram(result.uncertainty, result)
-        elif result.sweep:
+        if result.sweep:
             captions += self._sweep(result)
-        else:
+        elif report.analysis != "uncertainty":
             if result.importance:
                 captions += self._importance(result, report.settings["fv_threshold"], report.settings["rif_threshold"])
             if result.seismic:

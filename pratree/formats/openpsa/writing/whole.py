@@ -112,6 +112,8 @@ def _common_cause(group: Definition, sheet: Sheet, numbers: Numbers) -> Element:
         notes += [(f"{OWN}name", member.name)] * (sheet.ids[member.name] != member.name)
         own += [(f"{OWN}{sheet.ids[member.name]}-of-{key}", value) for key, value in notes if value]
     assert members[0].expression is not None
+    if numbers.values.is_discrete(members[0].expression) and numbers.values.is_discrete(form):
+        sheet.lose("the total and the factors of these groups are averaged apart, which may change results", group.name)
     return element(
         "define-CCF-group",
         *sheet.notes(group, own),
