@@ -46,7 +46,7 @@ def deepest_affordable(expander: Expander, memory: int) -> CutSetFinder:
 
 def bounds_from_cut_sets(job: Job, outcome: Outcome, collection: Collection) -> tuple[float, float]:
     """Monotone logic is at least as likely as its largest cut set. Any logic needs one of its cut sets, and the
-    minimal cut set upper bound of all of them is a bound indeed (Esary and Proschan)."""
+    minimal cut set upper bound of all of them is a bound indeed."""
     ceiling = collection.conditions.ceiling()
     if any(part.kept for part in outcome.parts):
         return 0.0, ceiling

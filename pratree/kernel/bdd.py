@@ -1,4 +1,4 @@
-"""Reduced ordered binary decision diagrams with complement edges (Bryant; Brace, Rudell and Bryant).
+"""Reduced ordered binary decision diagrams with complement edges.
 
 An edge is twice a node, plus one if it is complemented. Edge 0 is false and edge 1 is true. A node's low edge is
 never complemented, which makes the form canonical.

@@ -17,7 +17,7 @@ if not cython.compiled:
 @cython.inline
 @cython.exceptval(check=False)
 def product_error(a: f64, b: f64) -> f64:
-    """What rounding takes from a * b, exactly (Dekker)."""
+    """What rounding takes from a * b, exactly."""
     a_top: f64 = 134217729.0 * a
     b_top: f64 = 134217729.0 * b
     a_top -= a_top - a

@@ -1,4 +1,4 @@
-"""MOCUS (Fussell and Vesely): gates are expanded from the top down, one row of the table at a time.
+"""MOCUS: gates are expanded from the top down, one row of the table at a time.
 
 A row is the leaves chosen so far and the gates still to be expanded, its goals. An AND adds all its inputs to the
 row. An OR or a vote splits it in two: one row with an input, and one in which that input is barred. A vote is thus
@@ -284,7 +284,7 @@ class Expansion:
     @cython.cfunc
     @cython.exceptval(-1, check=False)
     def still_to_spend(self, cost: i32) -> i64:
-        """A lower bound, by landmarks (Helmert and Domshlak): sets of leaves of which the row needs at least one.
+        """A lower bound, by landmarks: sets of leaves of which the row needs at least one.
 
         The cheapest leaf of a landmark is paid for, and all its leaves are credited with that much. So goals that
         could be met by one shared leaf never count it twice.

@@ -1,4 +1,4 @@
-"""Zero-suppressed diagrams (Minato) for families of sets, and the minimal solutions of a function (Rauzy).
+"""Zero-suppressed diagrams for families of sets, and the minimal solutions of a function.
 
 Node 0 is the empty family, and node 1 holds only the empty set.
 """

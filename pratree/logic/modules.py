@@ -135,7 +135,7 @@ def _clusters(
 
 
 class _DominatorTree:
-    """A tree under node 0 that grows by leaves, with Myers's jump pointers to climb it in logarithmic time."""
+    """A tree under node 0 that grows by leaves, with jump pointers to climb it in logarithmic time."""
 
     def __init__(self) -> None:
         self.parent = {0: 0}

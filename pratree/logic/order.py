@@ -77,7 +77,7 @@ class _Shape:
         return order
 
     def interleaved(self) -> list[int]:
-        """Depth first, but a new leaf goes right after the last one met, old or new (Fujii, Ootomo and Hori)."""
+        """Depth first, but a new leaf goes right after the last one met, old or new."""
         following = {0: 0}
         last_under: dict[int, int] = {}
         last = 0
@@ -98,7 +98,7 @@ class _Shape:
         return order
 
     def pulled_together(self, start: list[int]) -> list[int]:
-        """FORCE (Aloul, Markov and Sakallah): every node moves to the centre of the gates that it belongs to."""
+        """FORCE: every node moves to the centre of the gates that it belongs to."""
         nodes = len(self.inputs)
         gates = range(self.leaves + 1, nodes)
         places = [0.0] * nodes
