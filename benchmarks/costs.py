@@ -4,6 +4,7 @@ Importance is timed on the files given; the other models are made here.
 """
 
 import random
+import statistics
 import sys
 import tempfile
 from functools import partial
@@ -54,8 +55,8 @@ def compare(what, one, other):
 def main():
     row("Comparison", "First", "Second", "Ratio")
     example = [PRATREE, "run", Path(__file__).parent.parent / "models/pumps.pra"]
-    starts = [(seconds(example), seconds([sys.executable, "-c", "import lark, networkx, numpy"])) for _ in range(10)]
-    compare("a small run, and importing lark, networkx and numpy", *map(min, zip(*starts)))
+    starts = [(seconds(example), seconds([sys.executable, "-c", "import lark, networkx, numpy"])) for _ in range(40)]
+    compare("a small run, and importing lark, networkx and numpy", *map(statistics.median, zip(*starts)))
     with tempfile.TemporaryDirectory() as scratch:
         files = [Path(scratch, f"{gates}.pra") for gates in (100_000, 10_000)]
         for file in files:
