@@ -3,6 +3,8 @@
 import math
 
 import pytest
+from scipy.integrate import quad
+from scipy.special import ndtr
 from support import ENGINES, close, errors, events, hard_logic, sets_of, value, warnings
 
 import pratree
@@ -196,3 +198,110 @@ def test_one_report_with_cut_sets_ranking_and_samples():
     assert (report[0].uncertainty.mean, report[0].uncertainty.std) == close((0.05, 0.1 / math.sqrt(12)), 1e-2)
     for format in ("text", "html"):
         assert all(title in pratree.render(report, format) for title in ("nine in ten", "Cut sets", "Importance"))
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_the_same_failures_count_under_each_kept_success(engine):
+    def model(a):
+        return pratree.parse(f"""{START} event A = {a} event_tree T on I {{complete=false}} {{
+        top X = 0.9 {{success=kept}} top Y = 0.1 {{success=kept}} top P = A sequence S = /X P | /Y P -> CD }}""")
+
+    result = pratree.cutsets(model(0.1), top="CD", engine=engine)[0]
+    assert [each.value for each in result.cutsets.listed] == close([0.09, 0.01])
+    (moved,) = pratree.diff(model(0.1), model(0.2), top="CD").changes[0].cut_sets
+    assert (moved.before, moved.after) == close((0.1, 0.2))
+
+
+RULED = f"""{START} {events(A=0.1, B=0.2, R=0.01)} house LOOP = false gate W = and(LOOP, A)
+recovery X = recover(when=W, fails=R)"""
+TRANSFER = """event_tree T on I {complete=false} { %s top P = or(W, A) sequence S = P -> transfer(U) }
+event_tree U {complete=false} { %s top Q = B sequence E = Q -> CD }"""
+
+
+@pytest.mark.parametrize(
+    ("trees", "expected", "is_warned"),
+    [
+        (TRANSFER % ("set LOOP = true", ""), 2e-4, False),
+        (TRANSFER % ("", "set LOOP = true"), 2e-4, False),
+        (TRANSFER % ("set LOOP = true", "set LOOP = false"), 2e-2, True),
+        ("event_tree T on I {complete=false} { top P = W { set LOOP = true } sequence S = P -> CD }", 0.1, True),
+    ],
+)
+def test_a_rule_that_differs_along_a_sequence_is_warned_of(trees, expected, is_warned):
+    model = pratree.parse(f"{RULED} {trees}")
+    for result in (pratree.quantify(model, top="CD")[0], pratree.sweep(model, top="CD", vary={"B": [0.3]})[0]):
+        assert result.value == close(expected)
+        assert ("the rule X is read with the settings at the end" in str(result.warnings)) == is_warned
+
+
+@pytest.mark.parametrize(
+    "correlation", ["", "correlation C = correlated(A, F, rho=0.3)", "correlation C = correlated(A, F, rho=1)"]
+)
+def test_an_event_that_the_failing_tail_spares_stays_as_it_is_at_the_end(correlation):
+    model = pratree.parse(f"""{TAIL} event A = fragility(median=1, beta=0.3) event M = 0.1 exclude X = and(A, M)
+    parameter K = uniform(0.4, 0.6) event OP = K * min(1, ground_motion / 1 g) exclude Y = and(OP, M)
+    {correlation} gate G = and(A, F, OP)""")
+    result = pratree.run(model)[0]
+    assert (result.value, result.cutsets.rare_event) == close([1e-5 * 0.5 * 0.5] * 2, 1e-6)
+    assert result.importance_of("K").fv == close(1)
+    assert pratree.uncertainty(model, samples=100)[0].uncertainty.mean == close(2.5e-6, 1e-3)
+
+
+def closed_form(k1, kh, median, beta):
+    return k1 * median**-kh * math.exp((kh * beta) ** 2 / 2)
+
+
+@pytest.mark.parametrize(
+    "hazard",
+    [
+        "hazard H = power_law(k1=1e-5, kh=discrete(values=[1, 4], weights=[3, 1]))",
+        "parameter K = discrete(values=[1, 4], weights=[1, 1]) hazard A = power_law(k1=1e-5, kh=K)"
+        " hazard B = power_law(k1=1e-5, kh=1) hazard H = weighted(A, B, weights=[0.5, 0.5])",
+    ],
+)
+def test_a_hazard_is_averaged_over_its_discrete_values(hazard):
+    result = pratree.run(pratree.parse(f"{hazard} event F = fragility(median=0.3, beta=0.3)"), top="F")[0]
+    expected = 0.75 * closed_form(1e-5, 1, 0.3, 0.3) + 0.25 * closed_form(1e-5, 4, 0.3, 0.3)
+    assert (result.value, result.cutsets.rare_event) == close((expected, expected), 1e-6)
+    assert result.seismic.closed_form is None
+
+
+@pytest.mark.parametrize("level", ["discrete(values=[0.1 g, 0.2 g], weights=[1, 1])", "uniform(0.1 g, 0.2 g)"])
+def test_an_uncertain_level_of_a_curve_is_refused(level):
+    text = f"hazard H = curve(levels=[{level}, 1 g], frequencies=[1e-3, 1e-5]) event F = fragility(median=1, beta=0.3)"
+    with pytest.raises(pratree.ModelError, match="levels in curve cannot be uncertain"):
+        pratree.uncertainty(pratree.parse(text), top="F", samples=10)
+
+
+def test_each_trial_finds_its_own_threshold():
+    model = pratree.parse(f"{LAW} parameter X = uniform(0.3 g, 0.9 g) event A = if(ground_motion > X, 1, 0)")
+    found = sorted(pratree.uncertainty(model, top="A", samples=1000)[0].uncertainty.samples, reverse=True)
+    assert found == close([1e-4 / (0.3 + 0.6 * (at + 0.5) / 1000) ** 2 for at in range(1000)], 1e-2)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_the_integral_follows_the_bend_between_fully_correlated_fragilities(engine):
+    def density(x):
+        return min(ndtr((x - math.log(0.8)) / 0.2), ndtr((x - math.log(1.1)) / 0.6)) * 2e-4 * math.exp(-2 * x)
+
+    bend = (0.6 * math.log(0.8) - 0.2 * math.log(1.1)) / 0.4
+    expected = quad(density, math.log(0.1), 20, points=[bend], epsabs=0, epsrel=1e-10)[0]
+    text = f"""{LAW} event A = fragility(median=0.8, beta=0.2) event B = fragility(median=1.1, beta=0.6)
+    correlation C = correlated(A, B, rho=1) gate G = and(A, B)"""
+    assert value(text, engine=engine) == close(expected, 1e-7)
+
+
+def test_an_edit_that_alone_would_change_the_unit_is_no_cause():
+    old, new = (
+        pratree.parse(f"""{LAW} event P = 0.01 event F = fragility(median=1, beta=0.4)
+        event E = fragility(median=0.8, beta=0.4) gate A = or({a}) gate B = or({b}) gate G = and(A, B)""")
+        for a, b in ("FP", "PE")
+    )
+    assert {cause.edit for cause in pratree.diff(old, new, top="G").changes[0].causes} == {"B", None}
+
+
+def test_an_edit_shows_a_vote_as_it_is_written():
+    old, new = (
+        pratree.parse(f"{events(A=0.1, B=0.1, C=0.1)} gate G = or(A, {x})") for x in ("B", "atleast(2, A, B, C)")
+    )
+    assert "gains atleast(2, A, B, C)" in pratree.diff(old, new).edits[0].detail

@@ -30,6 +30,8 @@ class Conditions:
     """Whether a column stands for the weakest shaking of a hazard with no start."""
     stronger: Array | None = None
     """`true` with every median capacity raised."""
+    end: float = 0.0
+    """The ground motion that holds, at an infinite level, for the events that are spared there."""
 
     @cached_property
     def scales(self) -> Array:
@@ -77,23 +79,28 @@ def point_frequency(job: Job, varied: Varied | None = None) -> float:
 def probability_table(
     job: Job, variables: Sequence[int], levels: Array | None = None, varied: Varied | None = None, capped: bool = False
 ) -> tuple[Array, Array]:
-    """Point values and their complements, by variable and ground motion."""
+    """Point values and their complements, by variable and finite ground motion."""
     if levels is None:
         values = PointValues(job.parameters, varied)
         pairs = np.array([probability(job.chances[each], values, capped) for each in variables], float).reshape(-1, 2)
         return pairs[:, :1].copy(), pairs[:, 1:].copy()
-    distinct, places = np.unique(finite_levels(levels), return_inverse=True)
+    distinct, places = np.unique(levels, return_inverse=True)
     values = PointValues(job.parameters, {**(varied or {}), GROUND_MOTION: lambda _: distinct[:, None]})
     table = np.empty((2, len(variables), len(distinct), 1))
     for row, variable in enumerate(variables):
         table[0, row], table[1, row] = probability(job.chances[variable], values, capped)
-    true, false = table[0, :, :, 0][:, places], table[1, :, :, 0][:, places]
+    return table[0, :, :, 0][:, places], table[1, :, :, 0][:, places]
+
+
+def table_under(
+    conditions: Conditions, job: Job, variables: Sequence[int], varied: Varied | None = None, capped: bool = False
+) -> tuple[Array, Array]:
+    """The same by column, with no correlation."""
+    if (levels := conditions.levels) is None:
+        return probability_table(job, variables, None, varied, capped)
+    true, false = probability_table(job, variables, np.where(np.isinf(levels), conditions.end, levels), varied, capped)
     fail_all(job, variables, levels, true, false)
     return true, false
-
-
-def finite_levels(levels: Array) -> Array:
-    return np.where(np.isinf(levels), levels[np.isfinite(levels)].max(initial=0), levels)
 
 
 def fail_all(job: Job, variables: Sequence[int], levels: Array, true: Array, false: Array) -> None:

@@ -64,15 +64,16 @@ class CutSetList(Sequence[CutSet]):
         return dict(sorted({name: label for each in self._supplies for name, label in each.names.items()}.items()))
 
     def value_of(self, events: Sequence[str], initiator: str | None) -> float | None:
-        """That of one cut set, or None if it is none. Only for a list with no limit."""
+        """That of the cut sets with just these events, or None if there is none. Only for a list with no limit."""
+        found = []
         for each in self._supplies:
             if each.initiator == initiator and all(name in each.names for name in events):
                 assert isinstance(each.source, Priced)
                 if (
                     value := each.source.value_of([at for at, name in enumerate(each.names) if name in events])
                 ) is not None:
-                    return value
-        return None
+                    found.append(value)
+        return sum(found) if found else None
 
     def __len__(self) -> int:
         return self.size

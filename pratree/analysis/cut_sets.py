@@ -39,7 +39,7 @@ class CutSetFinder:
         self._success = cache(lambda failure: successes.of(failure, conditions.true, conditions.false))
 
     def of_parts(self, parts: Sequence[Part]) -> Collection:
-        """The minimal sets of the union of these parts. A set that several have belongs to the first.
+        """The minimal sets of the union of these parts.
 
         A kept success counts as one more member of a set, which therefore absorbs no set that lacks it.
         """
@@ -49,17 +49,15 @@ class CutSetFinder:
             groups.setdefault(part.kept, []).append(part)
 
         def share_out() -> list[int]:
-            shares: dict[frozenset[Literal], int] = {}
+            shares = []
             unions: dict[frozenset[Literal], int] = {}
-            taken = 0
             for kept, group in groups.items():
                 own = frozenset(kept)
                 share = unions[own] = zbdd.minimal(reduce(zbdd.unite, [self._node[part.root] for part in group]))
-                for other in shares:
-                    share = zbdd.without(share, unions[other]) if other < own else share
-                shares[own] = zbdd.subtract(share, taken)
-                taken = zbdd.unite(taken, shares[own])
-            return list(shares.values())
+                for other, union in unions.items():
+                    share = zbdd.without(share, union) if other < own else share
+                shares.append(share)
+            return shares
 
         nodes = [self._node[parts[0].root]] if len(parts) == 1 else deep(3 * len(self.solutions.variable), share_out)
         found, kind = [], Priced

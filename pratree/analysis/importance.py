@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from pratree.analysis.conditions import Conditions, point_frequency, probability_table
+from pratree.analysis.conditions import Conditions, point_frequency, table_under
 from pratree.analysis.exact import Exact
 from pratree.analysis.priced import Collection
 from pratree.analysis.responses import Response
@@ -77,7 +77,7 @@ class Ranker:
         if conditions.levels is not None:  # where every event is taken to fail, a smaller probability fails too
             self._low[(true == 1) & np.isinf(conditions.levels)] = 1
         if job.correlations:  # it is a correlated event's own probability that is raised, not that given the factors
-            self._marginals = own = probability_table(job, range(len(true)), conditions.levels)[0]
+            self._marginals = own = table_under(conditions, job, range(len(true)))[0]
             added = (np.minimum(1, own * factor) - own) / np.maximum(1 - own, 1e-300)
             self._high = np.where(true == own, self._high, true + (1 - true) * added)
 
@@ -182,7 +182,7 @@ class Ranker:
                             np.array([point_frequency(job, varied)]) if changes_frequency else self.conditions.weights
                         )
                         changes[index] = _Change(
-                            variables, *probability_table(job, variables, levels, varied, True), weights
+                            variables, *table_under(self.conditions, job, variables, varied, True), weights
                         )
             shown = mean if is_probability and not (shaken and job.depends_on_ground_motion(name)) else None
             yield Subject(name, "parameter", definition.label, shown), None if changes_frequency else variables, changes

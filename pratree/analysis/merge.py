@@ -58,6 +58,13 @@ def merge(heading: Heading, shares: Sequence[Share], request: Request) -> Result
     )
 
 
+def likely_range(result: Result) -> tuple[float, float]:
+    """Its bounds; or, for an estimate, three standard errors to each side."""
+    if result.method == "quasi-monte-carlo" and result.seismic and result.seismic.standard_error is not None:
+        return result.value - 3 * result.seismic.standard_error, result.value + 3 * result.seismic.standard_error
+    return result.bounds
+
+
 def _first_approximation(methods: Iterable[str]) -> str:
     return min(methods, key=[*_NAMES, "exact"].index, default="exact")
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Unpack
 
+from pratree.analysis.merge import likely_range
 from pratree.analysis.options import ScreenOptions, make_request, real_number
 from pratree.analysis.results import Report, Result, Screening
 from pratree.analysis.study import Models, analyse, by_prefix
@@ -45,15 +46,16 @@ def screen(model: Models, **options: Unpack[ScreenOptions]) -> Report:
             return result
         prefix = max((each for each in models if result.name.startswith(each)), key=len)
         years = periods[prefix]
-        found = Screening(result.value * years, category(result.value * years))
+        low, high = likely_range(result)
+        most = max(result.value, high) if result.exact is None else result.value
+        found = Screening(result.value * years, category(most * years))
         if result.kind == "sequence" and found.category != "screened_out":
             found = _with_dose(found, _doses(models[prefix], result.end_state), limits, result.value)
-        low, high = result.bounds
-        if result.seismic and result.seismic.standard_error is not None:
-            low, high = (result.value + side * 3 * result.seismic.standard_error for side in (-1, 1))
-        doubts = ["the value is an approximation, and the true one may be in another category"] * (
-            {category(low * years), category(high * years)} != {found.category}
-        )
+        doubts = []
+        if found.category != category(result.value * years):
+            doubts.append("the value is an approximation, so the category is that of the most that it may be")
+        elif {category(low * years), category(high * years)} != {found.category}:
+            doubts.append("the value is an approximation, and the true one may be in another category")
         return replace(result, screening=found, warnings=(*result.warnings, *doubts))
 
     results = tuple(map(screened, report))

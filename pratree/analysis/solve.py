@@ -167,7 +167,8 @@ class Solver:
         exact = None if self.values is None else math.fsum(self.values[outcome.root] for outcome in outcomes)
         value = exact if exact is not None and self.method == "exact" else self._approximate(outcomes, self.method)
         bounds = (exact, exact) if exact is not None else self._bounds_of(outcomes)
-        share = Share(value, self.method, bounds, exact, self.ceiling(), notes=self.notes, title=self.job.title)
+        notes = [*self.notes, *self.job.notes_of(target)]
+        share = Share(value, self.method, bounds, exact, self.ceiling(), notes=notes, title=self.job.title)
         share.importance_method = "exact" if self.exact else self.method
         if any(outcome.before_rules is not None for outcome in outcomes):
             share.removed = math.fsum(map(self._removed, outcomes))

@@ -163,4 +163,5 @@ def _moved(outcome: Outcome, moved: dict[int, Literal]) -> Outcome:
         None if outcome.before_rules is None else move(outcome.before_rules),
         move(outcome.removed),
         tuple(map(move, outcome.excluded)),
+        outcome.notes,
     )

@@ -34,6 +34,7 @@ class Outcome:
     """What the rules took from it."""
     excluded: tuple[Literal, ...] = ()
     """The combinations that cannot happen."""
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,9 @@ class Job:
     def shaken(self) -> list[int]:
         """The variables that depend on the ground motion."""
         return self.users_of_parameters().get(GROUND_MOTION, ([], False))[0]
+
+    def notes_of(self, target: Target) -> list[str]:
+        return list(dict.fromkeys(note for index in target.outcomes for note in self.outcomes[index].notes))
 
     def names_under(self, expressions: Iterable[Expression | None]) -> set[str]:
         """The parameters that these need, directly or not."""

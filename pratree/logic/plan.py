@@ -236,6 +236,7 @@ class _Planner:
         circuit = self.folder.circuit
         flags = Flags() if self.model.definitions[route.initiator].kind == "hazard" else self.folder.calm
         parts: dict[tuple[Literal, ...], Literal] = {(): TRUE}
+        on_the_way: set[Flags] = set()
         for tree, sequence in route.legs:
             flags = self.folder.with_settings(flags, tree.settings + sequence.settings)
             tops = {top.name: top for top in tree.members if top.kind == "top"}
@@ -246,13 +247,20 @@ class _Planner:
                     for step in path:  # a step at a time, so that sequences share the start of their paths
                         if (key := (tree.name, step.top, flags)) not in self._tops:
                             self._tops[key] = self.folder.top(tree, tops[step.top], flags)
+                        if self.rules.rules:
+                            on_the_way.add(self.folder.with_settings(flags, tops[step.top].settings))
                         root = circuit.all_of([root, self._tops[key] ^ (not step.failed)])
                         if not step.failed and tops[step.top].attribute("success") == "kept":
                             kept.add(self._tops[key])
                     ways[tuple(sorted(kept - {FALSE}))].append(root)
             parts = {kept: circuit.any_of(roots) for kept, roots in ways.items()}
         names = [route.end_state or "", *(tree.name for tree, _ in route.legs)]
-        return self._outcome(route.name, parts, flags, names, ruled=True)
+        outcome = self._outcome(route.name, parts, flags, names, ruled=True)
+        notes = (
+            f"the rule {name} is read with the settings at the end of a sequence, and differs under those of a top"
+            for name in self.rules.differing(circuit.any_of(parts.values()), flags, on_the_way - {flags}, names)
+        )
+        return replace(outcome, notes=tuple(notes))
 
     def _outcome(
         self, name: str, parts: dict[tuple[Literal, ...], Literal], flags: Flags, names: list[str], ruled: bool

@@ -39,12 +39,30 @@ class Rules:
         self._values = PointValues(folder.model.definitions)
         self._shaken = nx.ancestors(folder.model.graph, GROUND_MOTION)
         self._folded: dict[Flags, list[tuple[Rule, Literal, Literal, set[int]]]] = {}
+        self._checked: set[Flags] = set()
         self._possible: dict[tuple[Literal, frozenset[int]], bool] = {}
 
     def applying(self, root: Literal, flags: Flags, names: Collection[str]) -> list[tuple[Rule, Literal, Literal]]:
         """The rules for a result that goes by these names, each with its `when` and what it conjoins."""
         if not self.rules:
             return []
+        if flags not in self._checked:
+            for rule, when, _, support in self._fold(flags):
+                if rule.definition.kind == "exclude" and self._is_forced(when, support):
+                    message = f"the settings force the combination that {rule.definition.name} excludes"
+                    raise refusal(message, rule.definition.location)
+            self._checked.add(flags)
+        return self._reached(root, flags, names)
+
+    def differing(self, root: Literal, flags: Flags, others: Collection[Flags], names: Collection[str]) -> list[str]:
+        """The rules that would apply under some of the other settings, and say something else there."""
+        if not others or root == FALSE:
+            return []
+        same = {(rule.definition.name, constraint) for rule, _, constraint in self._reached(root, flags, names)}
+        found = {(x.definition.name, said) for each in others for x, _, said in self._reached(root, each, names)}
+        return sorted({name for name, said in found - same if said != TRUE})
+
+    def _reached(self, root: Literal, flags: Flags, names: Collection[str]) -> list[tuple[Rule, Literal, Literal]]:
         circuit = self.folder.circuit
         waiting = [each for each in self._fold(flags) if not each[0].only_on or not each[0].only_on.isdisjoint(names)]
         inside = circuit.support([root])
@@ -68,9 +86,6 @@ class Rules:
             for rule in self.rules:
                 when, then = folder.formula(rule.when, flags), folder.formula(rule.then, flags)
                 support = circuit.support([when])
-                if rule.definition.kind == "exclude" and self._is_forced(when, support):
-                    message = f"the settings force the combination that {rule.definition.name} excludes"
-                    raise refusal(message, rule.definition.location)
                 if when != FALSE:
                     self._folded[flags].append((rule, when, circuit.any_of([when ^ TRUE, then]), support))
         return self._folded[flags]

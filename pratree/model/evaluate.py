@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from pratree.model.vocabulary import FUNCTIONS, parameters_in
 Draw: TypeAlias = Callable[[Call, Function, dict[str, Any]], Value]
 """Gives the value of a distribution from its arguments."""
 Varied: TypeAlias = Mapping[str, Callable[[Value], Value]]
+_Made = TypeVar("_Made")
 
 _WITHIN: dict[str, Callable[[Value], Value]] = {
     "not negative": lambda x: x >= 0,
@@ -160,18 +161,28 @@ class PointValues:
 
     def average(self, expressions: Iterable[Expression], compute: Callable[[Evaluator], list[Value]]) -> list[Value]:
         """The means of what `compute` makes of these expressions. The outcomes run along its last axis."""
+        found, chances = self.by_outcome(expressions, compute, limits.DISCRETE_COMBINATIONS)
+        if chances is None:
+            return found
+        means = [
+            np.sum(value * chances, axis=-1, keepdims=True) / np.sum(chances, axis=-1, keepdims=True) for value in found
+        ]
+        return [mean[0] if mean.ndim == 1 else mean for mean in means]
+
+    def by_outcome(
+        self, expressions: Iterable[Expression], compute: Callable[[Evaluator], _Made], most: int
+    ) -> tuple[_Made, Value]:
+        """What it makes of all the outcomes at once, and their chances; or None where nothing is discrete."""
         calls: dict[int, Call] = {}
         for expression in expressions:
             if not isinstance(expression, Number):
                 calls |= self._discrete_in(expression)
         if not calls:
-            return compute(self.at_means)
+            return compute(self.at_means), None
         sizes = [len(parts(bind(call, FUNCTIONS[call.function])["values"])) for call in calls.values()]
-        if math.prod(sizes) > limits.DISCRETE_COMBINATIONS:
+        if math.prod(sizes) > most:
             message = f"one value depends on {math.prod(sizes):,} combinations of discrete outcomes"
-            raise refusal(
-                f"{message}; the limit is {limits.DISCRETE_COMBINATIONS:,}", next(iter(calls.values())).location
-            )
+            raise refusal(f"{message}; the limit is {most:,}", next(iter(calls.values())).location)
         outcomes = dict(zip(calls, np.indices(sizes).reshape(len(sizes), -1)))
         chances = {key: np.full(math.prod(sizes), 1 / size) for key, size in zip(calls, sizes)}
 
@@ -183,11 +194,7 @@ class PointValues:
             return pick(outcomes[id(call)], arguments["values"])
 
         found = compute(Evaluator(self.definitions, draw, self.varied))
-        chance = math.prod(chances.values())
-        means = [
-            np.sum(value * chance, axis=-1, keepdims=True) / np.sum(chance, axis=-1, keepdims=True) for value in found
-        ]
-        return [mean[0] if mean.ndim == 1 else mean for mean in means]
+        return found, math.prod(chances.values())
 
     def mean(self, expression: Expression) -> float:
         return float(self.average([expression], lambda evaluator: [evaluator.value(expression)])[0])

@@ -1,7 +1,7 @@
 """Hazards: how often each ground motion is exceeded. Ground motions are held as their logarithms."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
@@ -13,10 +13,10 @@ from pratree.errors import Problem, refusal, warning
 from pratree.model import limits
 from pratree.model.checker import Checker
 from pratree.model.distributions import choose
-from pratree.model.evaluate import Evaluator
+from pratree.model.evaluate import Evaluator, PointValues
 from pratree.model.seismic_forms import LEVEL_UNITS
 from pratree.model.signatures import Value, bind
-from pratree.model.syntax import Call, Definition, Expression, Number, parts
+from pratree.model.syntax import Call, Definition, Expression, Number, names_in, parts
 from pratree.model.units import HOURS_PER_YEAR, RATE, Dimension
 from pratree.model.vocabulary import FUNCTIONS
 
@@ -63,6 +63,8 @@ class Hazard:
     summed_by: str | None = None
     is_power_law: bool = False
     notices: list[Problem] = field(default_factory=list)
+    chances: NDArray[Any] | None = None
+    """If the columns are not trials but the outcomes of discrete distributions, the chance of each."""
 
     @property
     def start(self) -> float:
@@ -73,14 +75,44 @@ class Hazard:
         return float(max(curve.knots[-1] for _, curve in self.branches))
 
     @property
+    def last(self) -> float:
+        """Where the tail begins."""
+        return self.end if self.edges is None else float(self.edges[-1])
+
+    @property
     def open_start(self) -> bool:
         return any(curve.open_start for _, curve in self.branches)
 
     def exceedance(self, x: NDArray[Any]) -> NDArray[Any]:
-        return np.asarray(sum(weight * curve.exceedance(x) for weight, curve in self.branches))
+        return self.averaged(sum(weight * curve.exceedance(x) for weight, curve in self.branches))
 
     def density(self, x: NDArray[Any]) -> NDArray[Any]:
-        return np.asarray(sum(weight * curve.density(x) for weight, curve in self.branches))
+        return self.averaged(sum(weight * curve.density(x) for weight, curve in self.branches))
+
+    def averaged(self, columns: Value) -> NDArray[Any]:
+        return np.asarray(columns if self.chances is None else np.sum(columns * self.chances, axis=1, keepdims=True))
+
+
+def point_hazard(
+    definition: Definition,
+    values: PointValues,
+    dimensions: Mapping[str, Dimension | None],
+    strongest: float = STRONGEST,
+) -> Hazard:
+    """The mean curve over the outcomes of its discrete distributions."""
+    hazard, chances = values.by_outcome(
+        _forms_under(definition, values.definitions),
+        lambda evaluator: HazardReader(evaluator, dimensions, None, strongest).hazard(definition),
+        limits.HAZARD_COMBINATIONS,
+    )
+    return replace(hazard, chances=chances)
+
+
+def _forms_under(hazard: Definition, definitions: Mapping[str, Definition]) -> Iterator[Expression]:
+    assert isinstance(hazard.expression, Call)
+    yield hazard.expression
+    for member in names_in(hazard.expression) if hazard.expression.function == "weighted" else ():
+        yield from _forms_under(definitions[member], definitions)
 
 
 @dataclass(frozen=True)
@@ -102,7 +134,7 @@ class HazardReader:
         if call.function == "weighted":
             return self._weighted(definition, given)
         for key in given.keys() & {"levels", "from", "to", "bins", "intervals"}:
-            if np.ndim(given[key]) > (key in ("levels", "bins")):
+            if any(map(np.ndim, given[key] if key in ("levels", "bins") else [given[key]])):
                 raise refusal(f"{key} in {call.function} cannot be uncertain", written[key].location)
         hazard = Hazard(definition.name, [], is_power_law=call.function == "power_law")
         if hazard.is_power_law:

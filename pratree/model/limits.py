@@ -8,6 +8,8 @@ COMMON_CAUSE_MEMBERS = 12
 """For the models with an event for every combination. A beta factor group has no limit."""
 DISCRETE_COMBINATIONS = 1_000_000
 """Joint outcomes of the discrete distributions under one event."""
+HAZARD_COMBINATIONS = 10_000
+"""The same under one hazard."""
 INTERVALS = 100_000
 """Of a hazard's equal-interval sum."""
 

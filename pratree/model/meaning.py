@@ -56,6 +56,7 @@ def _plain(expression: Expression, bare: Dimension | None = None) -> Expression:
         for each in map(_plain, expression.arguments):
             inputs += each.arguments if isinstance(each, Call) and each.function == name in _ASSOCIATIVE else [each]
         inputs = sorted(set(inputs) if name in ("and", "or", "nand", "nor") else inputs, key=repr)
+        inputs.sort(key=lambda each: not isinstance(each, Number))  # a vote's number comes first
         return inputs[0] if name in _ASSOCIATIVE and not inputs[1:] else Call(name, tuple(inputs))
     assert function
     keywords = []

@@ -7,7 +7,7 @@ from pratree.model.capacities import capacity_of
 from pratree.model.checker import spoken
 from pratree.model.evaluate import PointValues
 from pratree.model.fragility import GROUND_MOTION, is_fragility, is_lognormal
-from pratree.model.hazard import HazardReader
+from pratree.model.hazard import point_hazard
 from pratree.model.syntax import Call, Definition, Name, names_in, parts
 from pratree.model.units import Dimension
 from pratree.model.vocabulary import parameters_in
@@ -28,7 +28,7 @@ def seismic_notices(
                 what = "the arguments of a fragility" if kind == "event" else spoken(kind)
                 raise refusal(f"{what} cannot depend on {GROUND_MOTION}", used.location)
     if kind == "hazard":
-        return HazardReader(values.at_means, dimensions).hazard(definition).notices
+        return point_hazard(definition, values, dimensions).notices
     if kind == "end_state" and isinstance(expression, Call):
         values.at_means.arguments(expression)
     return []

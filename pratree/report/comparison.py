@@ -9,6 +9,7 @@ from pratree.report.studies import shift_table
 
 _MOST_ROWS = 40
 _MOST_RESULTS = 15
+_MOST_NAMED = 5
 _PLACE = (Column("file", "File"), Column("line", "Line"))
 _EDIT_COLUMNS = (
     Column("name", "Name"),
@@ -41,6 +42,9 @@ def diff_sections(report: Report) -> Iterator[Section]:
     facts = [
         f"{counted(meaningful, 'change')} in meaning; {len(moved):,} of {counted(len(changes), 'result')} changed."
     ]
+    if rough := [each.name for each in changes if each.method != "exact"]:
+        named = listed(rough) if len(rough) <= _MOST_NAMED else counted(len(rough), "result")
+        facts.append(f"For {named} the values are approximations, so the true change may differ.")
     if "fail_above" in report.settings:
         failing = listed(each.name for each in changes if each.fails)
         facts.append(

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from pratree.analysis.conditions import finite_levels
 from pratree.errors import ModelError, Problem
 from pratree.kernel.arrays import Array
 from pratree.kernel.draws import KEY_WORDS, uniforms
@@ -89,7 +88,7 @@ class Batch:
         return frequency(self.job.initiator, self.job.dimensions, self.evaluator) if self.job.initiator else 1.0
 
     def table(self, variables: Sequence[int], levels: Array) -> tuple[Array, Array]:
-        evaluator = _Sampler(self, finite_levels(levels)[:, None]) if levels.any() else self.evaluator
+        evaluator = _Sampler(self, levels[:, None]) if levels.any() else self.evaluator
         table = np.empty((2, len(variables), len(levels), self.trials))
         for row, variable in enumerate(variables):
             table[0, row], table[1, row] = probability(self.job.chances[variable], evaluator)

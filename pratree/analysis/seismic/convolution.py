@@ -15,7 +15,9 @@ from pratree.analysis.seismic.shaking import PointNumbers, Respond, Shaking
 from pratree.kernel.arrays import Array
 from pratree.logic.job import Job
 from pratree.model.distributions import special
-from pratree.model.hazard import STRONGEST, HazardReader
+from pratree.model.evaluate import PointValues
+from pratree.model.fragility import is_lognormal
+from pratree.model.hazard import STRONGEST, point_hazard
 
 _REPLICATES = 8
 _MOST_POINTS = 2**19
@@ -47,11 +49,12 @@ class Convolution:
     def __init__(self, job: Job, request: Request) -> None:
         self.job, self.request = job, request
         numbers = PointNumbers(job)
-        self.shaking = Shaking(job, numbers)
-        self.strongest = max([STRONGEST, *(float(x.centre + 7 * x.spread) for x in self.shaking.capacities.values())])
+        capacities = [numbers.capacity(x) for x in job.shaken if is_lognormal(job.chances[x].expression)]
+        self.strongest = max([STRONGEST, *(float(each.centre + 7 * each.spread) for each in capacities)])
         self.hazard = None
         if job.hazard and job.at is None:
-            self.hazard = HazardReader(numbers.evaluator, job.dimensions, None, self.strongest).hazard(job.hazard)
+            self.hazard = point_hazard(job.hazard, PointValues(job.parameters), job.dimensions, self.strongest)
+        self.shaking = Shaking(job, numbers, self.hazard.last if self.hazard else self._place)
         self.columns: tuple[Grid, Array]
         """The grid of `conditions`, and each column's place in it."""
         self.estimated = False
@@ -72,7 +75,7 @@ class Convolution:
         """Fine enough for every event on its own."""
         assert self.hazard
         shaking = self.shaking
-        start = first_panels(self.hazard, shaking.breaks())
+        start = first_panels(self.hazard, [*shaking.breaks(), *shaking.factors.crossings()])
         return (
             refined(self.hazard, start, lambda x: shaking.marginals(x)[0, shaking.shaken, :, 0], plainly_too=True)[0]
             if shaking.shaken
@@ -145,7 +148,7 @@ class Convolution:
         rule, marginals = self.rule((0.0, shift) if ranked else (0.0,)), shaking.marginals(grid.places)
         owners, nodes = np.arange(len(grid.places)), 1
         if rule is not None and (rule.size == 1 or rule.size * len(owners) <= room):
-            factors, shares = rule.nodes(grid.places)
+            factors, shares = rule.nodes(shaking.held(grid.places))
             weights, nodes = (grid.weights[..., None] * shares).ravel(), rule.size
         else:
             self.estimated = True
@@ -160,7 +163,7 @@ class Convolution:
             else None
         )
         bottom = None if grid.bottom is None else grid.bottom[owners].repeat(nodes)
-        return Conditions(true, false, weights, np.exp(places).repeat(nodes), bottom, stronger)
+        return Conditions(true, false, weights, np.exp(places).repeat(nodes), bottom, stronger, math.exp(shaking.end))
 
     def _ranking_panels(self, shift: float) -> Array:
         """Fine enough, too, for the raised probabilities and capacities that a ranking tries."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import combinations
 
 import numpy as np
 
@@ -14,6 +15,8 @@ _RANGE = 5.4  # standard deviations
 _STEP = 1.1  # of the narrowest bell that the integrand can hold; the trapezoid rule is then good to 2e-7
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(7)
 _FARTHEST = 9.0
+_MOST_CROSSINGS = 200
+_CROSSING_STEP = 0.02  # more are rounded to this: a bend in so narrow a panel costs under 1e-6
 
 
 class Factors:
@@ -73,6 +76,22 @@ class Factors:
             centres, load = np.split(kinds, 2, axis=1)
             lines.append(_Line(grid, np.vstack([centres + shift for shift in shifts]), np.vstack([load] * len(shifts))))
         return Rule(lines)
+
+    def crossings(self) -> list[float]:
+        """Where members with nothing of their own change the order in which they fail. Results bend there."""
+        found: list[float] = []
+        for inside, loads in zip(self._inside.T, self.loads.swapaxes(0, 1)):
+            sharp = inside & self._sharp
+            for (centre, load), (other_centre, other_load) in combinations(
+                set(zip(self.centres[sharp, 0].tolist(), loads[sharp, 0].tolist())), 2
+            ):
+                if abs(other_centre - centre) < _RANGE * abs(load - other_load):
+                    found.append(centre + load * (other_centre - centre) / (load - other_load))
+        return (
+            found
+            if len(found) <= _MOST_CROSSINGS
+            else list({round(x / _CROSSING_STEP) * _CROSSING_STEP for x in found})
+        )
 
     def points(self, count: int, seed: int = 0) -> Array:
         """Scrambled Sobol points, by factor."""

@@ -88,11 +88,15 @@ def refined(
         panels = np.concatenate([panels, fresh])
         allowed = _TOLERANCE * found[1].sum(axis=1, keepdims=True) + 1e-290
         rough = (found[2] > allowed).any(axis=0) & (panels[:, 1] - panels[:, 0] > _NARROWEST)
-        low, high = panels[rough].T
-        fresh = np.stack([np.append(low, (low + high) / 2), np.append((low + high) / 2, high)], axis=1)
+        fresh = halved(panels[rough])
         panels, found = panels[~rough], [each[:, ~rough] for each in found]
     order = np.argsort(panels[:, 0])
     return panels[order], found[0][:, order].reshape(len(found[0]), len(panels) * _POINTS)
+
+
+def halved(panels: Array) -> Array:
+    low, high = panels.T
+    return np.stack([np.append(low, (low + high) / 2), np.append((low + high) / 2, high)], axis=1)
 
 
 def integral_grid(hazard: Hazard, panels: Array, coarse: bool = False) -> Grid:
@@ -119,7 +123,7 @@ def _with_tails(hazard: Hazard, places: Array, weights: Array, ends: list[float]
     for (weight, curve), end in zip(hazard.branches, ends):
         if curve.tail != "drop":
             place = end if curve.tail == "hold" else math.inf
-            tails[place] = tails.get(place, 0.0) + weight * curve.exceedance(np.array([end]))
+            tails[place] = tails.get(place, 0.0) + hazard.averaged(weight * curve.exceedance(np.array([end])))
     places = np.append(places, list(tails))
     trials = max(each.shape[1] for each in (weights, *tails.values()))
     weights = np.vstack([np.broadcast_to(each, (len(each), trials)) for each in (weights, *tails.values())])

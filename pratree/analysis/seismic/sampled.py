@@ -1,6 +1,6 @@
 """Convolution for a batch of trials, each with its own hazard curve and median capacities.
 
-The rules are coarser than for a point value: good to about a thousandth, which sampling does not reach.
+The rules are coarser than for a point value: good to about a thousandth, or a hundredth where a probability jumps.
 """
 
 import math
@@ -13,7 +13,7 @@ from pratree.analysis.options import Request
 from pratree.analysis.sampling.batch import owner_of
 from pratree.analysis.seismic.convolution import Convolution
 from pratree.analysis.seismic.factors import Rule
-from pratree.analysis.seismic.grid import Grid, first_panels, integral_grid, summed_grid
+from pratree.analysis.seismic.grid import ROUND_LEVELS, Grid, first_panels, halved, integral_grid, summed_grid
 from pratree.analysis.seismic.shaking import Numbers, Respond, Shaking
 from pratree.kernel.arrays import Array
 from pratree.logic.job import Job
@@ -23,6 +23,8 @@ from pratree.model.syntax import Call
 
 _MOST_NODES = 512
 _NARROWEST = 0.02
+_PROBES = np.linspace(1e-9, 1 - 1e-9, 5)
+_ROUGH = 0.005  # a panel's width times its fourth difference, as a share of its largest probability
 
 
 class SampledQuake:
@@ -36,7 +38,7 @@ class SampledQuake:
         self, numbers: Numbers, respond: Respond, evaluator: Evaluator, uniform: Callable[[str], Array], notes: set[str]
     ) -> Array:
         """By row and trial."""
-        job, shaking = self.job, Shaking(self.job, numbers)
+        job, shaking = self.job, Shaking(self.job, numbers, self.point.shaking.end)
         if job.hazard and self.point.hazard:
             hazard = HazardReader(evaluator, job.dimensions, uniform, self.point.strongest).hazard(job.hazard)
             slope = min(max(curve.slopes().max() for _, curve in hazard.branches), 12)
@@ -70,7 +72,7 @@ class SampledQuake:
         edges = np.concatenate(
             [*(np.linspace(a, b, int(n) + 1)[:-1] for (a, b), n in zip(panels, counts)), [hazard.end]]
         )
-        return integral_grid(hazard, np.stack([edges[:-1], edges[1:]], axis=1), coarse=True)
+        return integral_grid(hazard, _smoothed(np.stack([edges[:-1], edges[1:]], axis=1), shaking), coarse=True)
 
     def _doubts(self) -> list[str]:
         """Why the mean may not be the point value."""
@@ -92,3 +94,25 @@ class SampledQuake:
                     f"the members of {name} split beta differently, so in sampling they are less correlated than rho"
                 )
         return found
+
+
+def _smoothed(panels: Array, shaking: Shaking) -> Array:
+    """Halve the panels in which a table or an expression jumps or bends in some trial."""
+    written = [each for each in shaking.shaken if each not in shaking.capacities]
+    lowest, highest = np.log(ROUND_LEVELS[[0, -1]])
+    done = []
+    while len(panels) and written:
+        low, high = panels.T
+        open_to_doubt = np.flatnonzero((high - low > _NARROWEST) & (high > lowest) & (low < highest))
+        rough = np.zeros(len(panels), bool)
+        for piece in pieces(len(open_to_doubt), len(_PROBES) * len(written) * shaking.numbers.trials):
+            some = open_to_doubt[piece]
+            width = high[some, None] - low[some, None]
+            found = shaking.numbers.table(written, np.exp(low[some, None] + width * _PROBES).ravel())[0]
+            found = found.reshape(len(written), len(some), len(_PROBES), -1)
+            bend = np.abs(np.diff(found, len(_PROBES) - 1, axis=2))[:, :, 0]
+            rough[some] = (bend * width > _ROUGH * found.max(axis=2)).any(axis=(0, 2))
+        done.append(panels[~rough])
+        panels = halved(panels[rough])
+    panels = np.concatenate([*done, panels])
+    return panels[np.argsort(panels[:, 0])]

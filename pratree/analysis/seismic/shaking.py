@@ -47,8 +47,9 @@ class PointNumbers:
 
 
 class Shaking:
-    def __init__(self, job: Job, numbers: Numbers) -> None:
-        self.job, self.numbers = job, numbers
+    def __init__(self, job: Job, numbers: Numbers, end: float) -> None:
+        """An event that is spared at an infinite place stays as it is at the place `end`."""
+        self.job, self.numbers, self.end = job, numbers, end
         self.shaken = job.shaken
         self.steady = sorted(set(range(len(job.chances))) - set(self.shaken))
         self.fragile = [each for each in self.shaken if is_fragility(job.chances[each].expression)]
@@ -72,13 +73,13 @@ class Shaking:
 
     def marginals(self, places: Array, shift: float = 0.0) -> Array:
         """Probabilities and complements by variable, place and trial, with the capacities raised by `shift`."""
-        levels = np.exp(places)
+        held = self.held(places)
         table = np.empty((2, len(self.job.chances), len(places), self.numbers.trials))
         table[:, self.steady] = self._calm
-        table[0, self.shaken], table[1, self.shaken] = self.numbers.table(self.shaken, levels)
+        table[0, self.shaken], table[1, self.shaken] = self.numbers.table(self.shaken, np.exp(held))
         if shift:
-            table[0, self.fragile], table[1, self.fragile] = self.numbers.table(self.fragile, np.exp(places - shift))
-        fail_all(self.job, range(len(self.job.chances)), levels, table[0], table[1])
+            table[0, self.fragile], table[1, self.fragile] = self.numbers.table(self.fragile, np.exp(held - shift))
+        fail_all(self.job, range(len(self.job.chances)), np.exp(places), table[0], table[1])
         return table
 
     def given(self, marginals: Array, places: Array, factors: list[Array], nodes: int, shift: float = 0.0) -> Array:
@@ -86,10 +87,13 @@ class Shaking:
         table = marginals[..., None]
         if self.factors.names:
             table = np.repeat(table, nodes, axis=-1)
-            table[0, self.factors.variables], table[1, self.factors.variables] = self.factors.failures(
-                places, factors, shift
-            )
+            own = self.factors.variables
+            table[0, own], table[1, own] = self.factors.failures(self.held(places), factors, shift)
+            fail_all(self.job, range(len(self.job.chances)), np.exp(places), table[0], table[1])
         return table.reshape(2, table.shape[1], math.prod(table.shape[2:]))
+
+    def held(self, places: Array) -> Array:
+        return np.where(np.isposinf(places), self.end, places)
 
     def conditional(self, respond: Respond, places: Array, rule: Rule) -> Array:
         """Each row of results by place and trial, averaged over the factors."""
@@ -98,7 +102,7 @@ class Shaking:
             marginals = self.marginals(places[some])
             for piece in pieces(len(places[some]), (len(self.job.chances) + 8) * trials * rule.size // 4):
                 own = places[some][piece]
-                factors, weights = rule.nodes(own)
+                factors, weights = rule.nodes(self.held(own))
                 true, false = self.given(marginals[:, :, piece], own, factors, rule.size)
                 found.append((respond(true, false).reshape(-1, len(own), trials, rule.size) * weights).sum(axis=-1))
         return np.concatenate(found, axis=1)

@@ -32,7 +32,7 @@ def summaries(
     body = len(grid.places) - grid.tails
     evaluate = _evaluator(convolution, respond)
     places = _curve_places(convolution, evaluate)
-    span = [hazard.start, hazard.end if hazard.edges is None else hazard.edges[-1]] if hazard else places[:2]
+    span = [hazard.start, hazard.last] if hazard else places[:2]
     places = np.unique([*places, *(each for each in span if places[0] < each < places[-1])]) if hazard else places
     calm, ends, values = np.split(evaluate(np.array([-math.inf, *span, *places])), [1, 3], axis=1)
     hclpfs, medians = _crossings(places, values, evaluate).reshape(2, -1).tolist()
@@ -73,7 +73,7 @@ def _level(place: Value) -> float:
 
 
 def _evaluator(convolution: Convolution, respond: Respond) -> Callable[[Array], Array]:
-    shaking = Shaking(convolution.job, PointNumbers(convolution.job, capped=True))
+    shaking = Shaking(convolution.job, PointNumbers(convolution.job, capped=True), convolution.shaking.end)
     rule = shaking.factors.rule(-math.inf, math.inf, 0.0) if shaking.factors.names else convolution.rule()
     if rule is None or rule.size > 4096:
         rule = Rule([], shaking.factors.points(4096))
@@ -166,7 +166,7 @@ def _closed_form(convolution: Convolution, target: Target) -> float | None:
     variable = job.circuit.variables.get(root >> 1, -1)
     capacity = convolution.shaking.capacities.get(variable)
     if (
-        not (hazard and hazard.is_power_law and capacity)
+        not (hazard and hazard.is_power_law and hazard.chances is None and capacity)
         or target.outcomes[1:]
         or root & 1
         or job.chances[variable].fails
@@ -183,8 +183,7 @@ def _closed_form(convolution: Convolution, target: Target) -> float | None:
 
 
 def _warnings(hazard: Hazard, seismic: Seismic, first: float, last: float, beyond: float) -> Iterator[str]:
-    end = hazard.end if hazard.edges is None else hazard.edges[-1]
-    start = hazard.start if hazard.edges is None else hazard.edges[0]
+    start, end = hazard.start if hazard.edges is None else hazard.edges[0], hazard.last
     most, least = hazard.exceedance(np.array([start, end]))[:, 0] / seismic.value
     calm = seismic.without_shaking
     if not hazard.open_start and (first - calm) * most > _MATTERS and start == hazard.start:

@@ -19,8 +19,13 @@ _SETTABLE = ("parameter", "event", "initiator", "mission_time")
 _MOST_REBUILDS = 40
 
 
-def effects(old: Model, new: Model, edits: Sequence[Edit], request: Request, crew: Crew) -> dict[str, dict[str, float]]:
-    """By edit, or by edits that only hold together, each result's value with just that. Some cannot be tried alone."""
+def effects(
+    old: Model, new: Model, edits: Sequence[Edit], request: Request, crew: Crew
+) -> dict[str, dict[tuple[str, bool], float]]:
+    """By edit, or by edits that only hold together, each result's value with just that. Some cannot be tried alone.
+
+    A result goes by its name and whether it is a frequency, which one edit alone may change.
+    """
     base = old
     added = [new.definitions[each.name] for each in edits if each.status == "added" and each.kind in _INERT]
     with suppress(PratreeError):
@@ -47,13 +52,15 @@ def effects(old: Model, new: Model, edits: Sequence[Edit], request: Request, cre
     found = {}
     with suppress(PratreeError):
         solved = solved_scenarios(base, numeric, replace(request, brief=True), False, crew) if numeric else {}
-        found = {title[:-1]: {name: each.value for name, each in solved[title].items()} for title, _ in numeric}
+        found = {title[:-1]: solved[title] for title, _ in numeric}
     for title, bundle in others[:_MOST_REBUILDS]:
         with suppress(PratreeError):
             model = _rebuilt(base, {each.name: new.definitions.get(each.name) for each in bundle})
-            (results,) = solved_scenarios(model, [], replace(request, brief=True), False, crew).values()
-            found[title] = {name: each.value for name, each in results.items()}
-    return found
+            (found[title],) = solved_scenarios(model, [], replace(request, brief=True), False, crew).values()
+    return {
+        title: {(name, each.heading.per_year): each.value for name, each in results.items()}
+        for title, results in found.items()
+    }
 
 
 def _as_numbers(bundle: list[Edit], base: Model, new: Model, patcher: Patcher) -> tuple[Setting, ...] | None:

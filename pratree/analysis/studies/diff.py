@@ -7,16 +7,16 @@ from itertools import islice
 from typing import Unpack
 
 from pratree.analysis.cut_set_list import CutSetList
-from pratree.analysis.options import DiffOptions, Request, make_request, real_number
-from pratree.analysis.results import Cause, Change, CutSet, CutSetChange, Report, Result
+from pratree.analysis.options import DiffOptions, Request, make_request
+from pratree.analysis.results import Cause, Change, CutSetChange, Report, Result
 from pratree.analysis.solve import solve
 from pratree.analysis.studies.causes import effects
 from pratree.analysis.studies.edits import edits_between
 from pratree.analysis.studies.shifts import places, shifts
+from pratree.analysis.studies.threshold import failing, threshold_of
 from pratree.analysis.study import Study, make_report, needed
 from pratree.analysis.workers import Crew, crew_for
 from pratree.errors import ModelError, PratreeError, warning
-from pratree.formats.files import number_in
 from pratree.model.common_cause import events_of
 from pratree.model.model import Model
 from pratree.model.syntax import Call, names_in
@@ -31,7 +31,7 @@ def diff(old: Model, new: Model, **options: Unpack[DiffOptions]) -> Report:
     request = make_request(options, DiffOptions.__annotations__, limit=10)
     if request.limit == 0 and (request.cutoff, request.max_order) != (None, None):
         raise PratreeError("with a limit of 0 no cut sets are compared, so there is nothing to truncate")
-    most, is_relative = _threshold(options.get("fail_above"))
+    threshold = threshold_of(options.get("fail_above"))
     edits, plain = edits_between(needed(old), needed(new)), replace(request, cutoff=None, max_order=None)
     with crew_for(options) as crew:
         before, after = (
@@ -51,7 +51,8 @@ def diff(old: Model, new: Model, **options: Unpack[DiffOptions]) -> Report:
         both = tuple(
             name for name in watched if name in before and name in after and before[name].unit == after[name].unit
         )
-        if both and any(edit.status != "described" for edit in edits):
+        is_edited = any(edit.status != "described" for edit in edits)
+        if both and is_edited:
             deep = replace(request, top=both, cutsets=request.limit != 0, importance=True, limit=None)
             olds, news = _results(old, deep, crew), _results(new, deep, crew)
             moved = tuple(name for name in both if changes[name].status == "changed")
@@ -63,35 +64,23 @@ def diff(old: Model, new: Model, **options: Unpack[DiffOptions]) -> Report:
             names = _shared_names(old, new)
             for name in both:
                 changes[name] = _explained(changes[name], olds[name], news[name], names, alone, request.limit)
-    if most is not None and (gone := [name for name in request.top if name in before and name not in after]):
+    if threshold and (gone := [name for name in request.top if name in before and name not in after]):
         raise PratreeError(f"the new model has no {gone[0]}, so its rise cannot be judged")
     unlike = [
         f"{name} was {_UNITS[before[name].unit]} and is now {_UNITS[after[name].unit]}, so the two cannot be compared"
         for name in watched
         if name in before and name in after and before[name].unit != after[name].unit
     ]
-    if most is not None and unlike:
+    if threshold and unlike:
         raise PratreeError(f"{unlike[0]}; name the results to judge with --top")
-    for name in watched if most is not None else ():
-        rise = (
-            (changes[name].after or 0) - (changes[name].before or 0)
-            if changes[name].change is None
-            else changes[name].change or 0
-        )
-        allowed = (most or 0) * ((changes[name].before or 0) if is_relative else 1)
-        changes[name] = replace(changes[name], fails=changes[name].status != "same" and rise > allowed * (1 + _SAME))
+    if threshold:
+        judged = [name for name in watched if is_edited or changes[name].status != "same"]
+        for name in failing(threshold, judged, before, after):
+            changes[name] = replace(changes[name], fails=True)
     settings = {"top": list(request.top), "hazard": request.hazard, "at": request.at, "cutoff": request.cutoff}
     settings |= {"max_order": request.max_order, "fail_above": options.get("fail_above")}
     report = make_report("diff", [old, new], after.values(), settings, [*new.warnings, *map(warning, unlike)])
     return replace(report, edits=edits, changes=tuple(changes.values()))
-
-
-def _threshold(given: float | str | None) -> tuple[float | None, bool]:
-    if not isinstance(given, str):
-        return None if given is None else real_number("fail above", given, 0), False
-    if (value := number_in(given.strip().removesuffix("%"))) is None or value < 0:
-        raise PratreeError(f"fail above must be a rise such as 1e-6, or a percentage such as 10%, not {given}")
-    return (value / 100, True) if "%" in given else (value, False)
 
 
 def _tops(old: Model, new: Model, request: Request) -> list[tuple[Model, tuple[str, ...]]]:
@@ -161,7 +150,7 @@ def _explained(
     old: Result,
     new: Result,
     names: Mapping[str, str],
-    alone: Mapping[str, Mapping[str, float]],
+    alone: Mapping[str, Mapping[tuple[str, bool], float]],
     limit: int | None,
 ) -> Change:
     def ranks(result: Result, names: Mapping[str, str]) -> dict[str, tuple[int, float]]:
@@ -170,7 +159,8 @@ def _explained(
 
     causes = []
     if change.change and alone:
-        found = {title: values[old.name] - old.value for title, values in alone.items() if old.name in values}
+        key = (old.name, old.unit == "per_year")
+        found = {title: values[key] - old.value for title, values in alone.items() if key in values}
         found = {title: effect for title, effect in found.items() if abs(effect) > _SAME * old.value}
         causes = [
             Cause(title, x, x / change.change) for title, x in sorted(found.items(), key=lambda pair: -abs(pair[1]))
@@ -197,11 +187,14 @@ def _cut_set_changes(old: Result, new: Result, names: Mapping[str, str], limit: 
 
     def leading(
         listed: CutSetList, names: Mapping[str, str]
-    ) -> dict[tuple[tuple[str, ...], str | None], tuple[int, CutSet]]:
-        found, first = {}, dict[str, int]()
+    ) -> dict[tuple[tuple[str, ...], str | None], tuple[int, float]]:
+        found: dict[tuple[tuple[str, ...], str | None], tuple[int, float]] = {}
+        first: dict[str, int] = {}
         for rank, each in enumerate(listed[: max(_SEARCHED, limit)], 1):
             events = tuple(sorted(names.get(name, name) for name in each.events))
-            found[events, each.initiator] = first.setdefault(f"{each.value:.9e}", rank), each
+            # The same failures come once for each choice of kept successes.
+            place, earlier = found.get((events, each.initiator), (first.setdefault(f"{each.value:.9e}", rank), 0.0))
+            found[events, each.initiator] = place, earlier + each.value
         return found
 
     before, after = leading(olds, names), leading(news, {})
@@ -209,8 +202,8 @@ def _cut_set_changes(old: Result, new: Result, names: Mapping[str, str], limit: 
     for key in {**after, **before}:
         (events, initiator), was, now = key, before.get(key), after.get(key)
         ranks = (was[0] if was else None, now[0] if now else None)
-        value = was[1].value if was else olds.value_of([former.get(name, name) for name in events], initiator)
-        value_now = now[1].value if now else news.value_of(events, initiator)
+        value = was[1] if was else olds.value_of([former.get(name, name) for name in events], initiator)
+        value_now = now[1] if now else news.value_of(events, initiator)
         status = "new" if value is None else "gone" if value_now is None else "moved"
         differs = ranks[0] != ranks[1] or not math.isclose(value or 0, value_now or 0, rel_tol=_SAME)
         if status != "moved" or (differs and min(each or math.inf for each in ranks) <= limit):

@@ -43,6 +43,7 @@ def solve_variants(
     if job.is_seismic:
         _one_by_one(job, replace(request, importance=bool(supports)), exact, patches, found, advance)
         return found
+    found.warnings = {(target.name, 0): job.notes_of(target) for target in job.targets}
     roots = {target.name: [job.outcomes[index].root for index in target.outcomes] for target in job.targets}
     distinct = sorted({outcome.root for outcome in job.outcomes})
     sweep, base = exact.sweep(distinct), probability_table(job, range(len(job.chances)))
