@@ -28,6 +28,10 @@ NUMBERS = [
     "lognormal(median=1e-3, ef=3) + lognormal(mean=1e-3, ef=1) + beta(2, 900) + normal(0.1, 0.001)",
     "loguniform(1e-3, 1e-2) * triangular(0, 0.2, 1)",
     "if(mission_time > 1 d, -(0.1 - 0.3) ^ 2 + 0.5, 0.1) * min(0.5) * max(0.1, 0.2, 0.3)",
+    "if(mission_time > 1 d, 0.5, 2)",
+    "glm(lognormal(mean=0.3, ef=10), normal(1e-3, 1e-3), 1e-2)",
+    "glm(beta(1, 9), 0, 1e-2)",
+    "normal(0.1, 0) + uniform(0.2, 0.2)",
 ]
 AWKWARD = "\n".join(
     [
@@ -41,6 +45,7 @@ AWKWARD = "\n".join(
         "exclude X = and(d, e) initiator I = 0.1 per yr initiator J = 0.2 end_state CD gate L = or(a, d)",
         "event_tree T on I, J { top A = L top B = 0.3 top C = or(L, e) { set d = false }",
         "  sequence S1 = /A | A /B -> none sequence S2 = A B C -> CD { set a = true } }",
+        "event_tree V on J { top A = atleast(2, a, b, d) sequence S1 = /A -> none sequence S2 = A -> CD }",
         "event_tree U on I { top A = a sequence S1 = A -> CD { set a = true } sequence S2 = A -> CD }",
     ]
 )

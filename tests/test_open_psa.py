@@ -165,6 +165,149 @@ def test_split_fractions_of_three_states(read):
     assert read(START, tree("T", fork("F", **paths), sequences="xyz")) == close({"T.x": 0.5, "T.y": 0.3, "T.z": 0.2})
 
 
+def parameter(name):
+    return tag("parameter", name_=name)
+
+
+def put(kind, name, value):
+    return tag(f"set-{kind}", value, name_=name)
+
+
+TRUE, FALSE = (tag("constant", value=value) for value in ("true", "false"))
+USES_P = (
+    define("parameter", "p", 0.1)
+    + define("basic-event", "x", parameter("p"))
+    + define("basic-event", "y", parameter("p"))
+    + define("gate", "X", tag("or", ref("x", "y")))
+)
+
+
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [
+        (put("parameter", "p", 0.2), 0.36),
+        (put("parameter", "p", 0.2) + put("gate", "X", TRUE), 1),
+        (put("parameter", "p", 0.2) + put("basic-event", "x", FALSE), 0.2),
+        (put("basic-event", "x", FALSE) + put("parameter", "p", 0.2), 0.2),
+        (put("gate", "X", ref("c")) + put("gate", "X", TRUE), 1),
+        (put("gate", "X", TRUE) + put("gate", "X", ref("c")), 0.3),
+        (put("gate", "X", tag("and", ref("X", "c"))), 0.19 * 0.3),
+        (put("parameter", "p", tag("mul", 2, parameter("p"))) * 2, 0.64),
+        (put("parameter", "p", tag("mul", 2, parameter("p"))) + put("basic-event", "x", parameter("p")), 0.36),
+    ],
+)
+def test_settings_build_on_each_other(read, settings, expected):
+    found = read(START, USES_P, tree("T", settings + collect("X") + end("S1"), sequences=["S1"]), top="T.S1")
+    assert found == close({"T.S1": expected})
+
+
+@pytest.mark.parametrize(
+    ("part", "cause"),
+    [
+        (
+            define(
+                "CCF-group",
+                "C",
+                tag("members", ref("u", "v")),
+                tag("distribution", 0.01),
+                tag("factor", parameter("p")),
+                model="beta-factor",
+            )
+            + define("gate", "Z", tag("and", ref("u", "v"))),
+            "cannot change p, a factor of the common-cause group C",
+        ),
+        (
+            define("substitution", "R", tag("hypothesis", tag("and", ref("a", "b"))), tag("target", ref("x")))
+            + define("gate", "Z", tag("and", ref("a", "b"))),
+            "cannot change p, on which the substitution R depends",
+        ),
+    ],
+)
+def test_a_setting_that_would_not_reach_its_users_is_refused(read, part, cause):
+    with pytest.raises(pratree.ModelError, match=cause):
+        read(START, USES_P, part, tree("T", put("parameter", "p", 0.5) + collect("Z") + end("S1")))
+
+
+def test_shares_exclude_each_other_wherever_they_are_collected(read):
+    def share(value):
+        return tag("collect-expression", value)
+
+    def onward(name, value, failure):
+        ends = fork("G", success=share(1 - failure) + end("S1"), failure=share(failure) + end("S2"))
+        return define("branch", name, share(value), ends)
+
+    start = fork("F", x=tag("branch", name_="X"), y=tag("branch", name_="Y"))
+    found = read(START, tree("T", start, onward("X", 0.3, 0.5), onward("Y", 0.7, 0.1)))
+    assert found == close({"T.S1": 0.78, "T.S2": 0.22})
+
+    def later(one, two):
+        return fork("G", success=share(one) + end("S1"), failure=share(two) + end("S2"))
+
+    assert read(START, tree("T", fork("F", x=later(0.2, 0.1), y=later(0.5, 0.2)))) == close({"T.S1": 0.7, "T.S2": 0.3})
+
+
+def measured(name, value, unit):
+    return define("parameter", name, value, unit=unit)
+
+
+@pytest.mark.parametrize(
+    ("parts", "exposure"),
+    [
+        (measured("r", 0.2, "years-1") + measured("t", 24, "hours"), 0.2 * 24 / 8760),
+        (measured("r", 100, "fit") + measured("t", 2, "years"), 1e-7 * 17520),
+        (
+            measured("h", 1e-6, "hours-1")
+            + measured("r", tag("mul", parameter("h"), 8760), "years-1")
+            + measured("t", 0.5, "years"),
+            0.00438,
+        ),
+        (measured("r", 0.1, "years-1") + measured("t", tag("div", TIME, 8760), "years"), 0.1),
+        (
+            measured("y", 0.1, "years-1")
+            + define("parameter", "twice", tag("mul", 2, parameter("y")))
+            + measured("r", parameter("twice"), "years-1")
+            + measured("t", 1, "years"),
+            0.2,
+        ),
+    ],
+)
+def test_a_unit_is_converted_once(read, parts, exposure):
+    event = define("basic-event", "x", tag("exponential", parameter("r"), parameter("t")))
+    assert read(parts, event, top="x") == close({"x": -math.expm1(-exposure)})
+
+
+def test_a_parameter_that_is_set_keeps_its_unit(read):
+    data = measured("r", 0.1, "years-1") + define("basic-event", "x", tag("exponential", parameter("r"), TIME))
+    found = read(START, data, tree("T", put("parameter", "r", 0.2) + collect("x") + end("S1"), sequences=["S1"]))
+    assert found == close({"T.S1": -math.expm1(-0.2)})
+
+
+def test_arithmetic_on_two_clocks_is_refused(read):
+    with pytest.raises(pratree.ModelError, match="mixes hours and years"):
+        read(measured("r", 0.1, "years-1"), define("basic-event", "x", tag("mul", parameter("r"), TIME)), top="x")
+
+
+def test_a_public_name_comes_before_a_private_one_further_out(folder):
+    inner = define("component", "K", define("gate", "G", ref("a"), role="public"))
+    whole = define("fault-tree", "F", define("basic-event", "a", 0.5, role="private"), inner)
+    model = pratree.load(folder("m.xml", tag("opsa-mef", EVENTS, whole)))
+    assert pratree.quantify(model, top="G")[0].value == close(0.1)
+    assert "the nearer one is F.a" in str(model.warnings)
+
+
+def test_a_private_group_has_members_of_its_own(read):
+    group = define(
+        "CCF-group",
+        "C",
+        tag("members", ref("a", "b")),
+        tag("distribution", 0.01),
+        tag("factor", 0.1),
+        model="beta-factor",
+    )
+    inner = define("component", "K", group, define("gate", "G", tag("and", ref("a", "b"))), role="private")
+    assert read(define("fault-tree", "F", inner)) == close({"F.K.G": 1e-3 + 0.999 * 0.009**2})
+
+
 def test_includes(read, folder):
     folder("sub/g.xml", tag("opsa-mef", define("gate", "G", tag("and", ref("a", "b")))))
     assert read(tag("include", file="sub/g.xml")) == close({"G": 0.02})

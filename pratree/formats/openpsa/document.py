@@ -114,11 +114,20 @@ class Names:
         self.declarations.append(declaration)
 
     def find(self, space: str, reference: str, scope: Scope) -> Declaration | None:
-        """By its path from the container it is used in or one around that, or else by its public name."""
+        """In the container where it is used, or else by its public name or full path, or in a container around."""
+        return (
+            self._by_path.get((space, ".".join((*scope.path, reference))))
+            or self._public.get((space, reference))
+            or self._by_path.get((space, reference))
+            or self.nearest(space, reference, scope)
+        )
+
+    def nearest(self, space: str, reference: str, scope: Scope) -> Declaration | None:
+        """By its path from the container where it is used, or from the nearest one around that."""
         for depth in range(len(scope.path), 0, -1):
             if found := self._by_path.get((space, ".".join((*scope.path[:depth], reference)))):
                 return found
-        return self._public.get((space, reference)) or self._by_path.get((space, reference))
+        return None
 
     def of(self, space: str) -> list[Declaration]:
         return [declaration for declaration in self.declarations if declaration.space == space]

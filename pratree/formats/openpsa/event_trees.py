@@ -7,8 +7,9 @@ from pratree.errors import ModelError, warning
 from pratree.formats.files import Reading, unique
 from pratree.formats.openpsa.document import OWN, Declaration, Names
 from pratree.formats.openpsa.flavours import Flavours
+from pratree.formats.openpsa.paths import Collected, Path
 from pratree.formats.openpsa.terms import Terms
-from pratree.formats.openpsa.walk import Collected, Path, Walk
+from pratree.formats.openpsa.walk import Walk
 from pratree.model.evaluate import PointValues
 from pratree.model.model import build_model
 from pratree.model.syntax import Boolean, Definition, Expression, Items, Name, Number, Setting, Step
@@ -29,7 +30,7 @@ class _Reader:
     def __init__(self, terms: Terms, definitions: list[Definition], reading: Reading) -> None:
         self.terms, self.names, self.reading = terms, terms.names, reading
         self.definitions = list(definitions)
-        self.flavours = Flavours(definitions, self.names.taken)
+        self.flavours = Flavours([*reading.definitions, *definitions], self.names.taken, reading.problems)
         self.end_states: dict[str, Definition] = {}
         self.consequences: dict[tuple[Declaration, str], Declaration] = {}
         self.reached: set[Declaration] = set()
@@ -108,7 +109,7 @@ class _Reader:
         for path in walk.paths(tree):
             steps, seen = [], Counter[Collected]()
             collected = [step for step in path.steps if not (carrier and step.expression == Name(carrier.name))]
-            self.flavours.check_path([step.expression for step in collected], where)
+            self.flavours.check_path(((step.expression, dict(step.flags)) for step in collected), where)
             for step in collected:
                 seen[step.top()] += 1
                 if (key := (step.top(), seen[step.top()])) not in tops:
@@ -141,7 +142,7 @@ class _Reader:
         """A condition or a share is needed before the model is complete, so it is checked as a model of its own."""
         if isinstance(expression, Number):
             return expression.value
-        known = {each.name: each for each in self.reading.definitions} | self.flavours.definitions
+        known = self.flavours.definitions
         needed: dict[str, Definition] = {}
         waiting = [used.name for used in references(expression)]
         while waiting:

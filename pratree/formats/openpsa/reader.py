@@ -4,12 +4,11 @@ from dataclasses import replace
 from math import comb
 from pathlib import Path
 
-from pratree.errors import Location, ModelError, warning
+from pratree.errors import Location, ModelError
 from pratree.formats.files import Reading, beside, unique
 from pratree.formats.openpsa.document import OWN, Declaration, Element, Names, Scope, parse
 from pratree.formats.openpsa.terms import Terms, call, truth
-from pratree.model.syntax import Boolean, Call, Definition, Expression, Items, Name, Number, walk
-from pratree.model.units import HOURS_PER_YEAR
+from pratree.model.syntax import Boolean, Call, Definition, Expression, Items, Name, Number
 from pratree.model.vocabulary import BUILT_IN, MISSION_TIME
 
 # Where two kinds of thing have one name, the earlier here keeps it.
@@ -35,8 +34,6 @@ _REFUSED = {
     "define-mission": "write each phase as a case",
 }
 _XINCLUDE = "{http://www.w3.org/2001/XInclude}include"
-_IN_HOURS = {"years": HOURS_PER_YEAR, "years-1": 1 / HOURS_PER_YEAR, "fit": 1e-9}
-_UNITS = (*_IN_HOURS, "hours", "hours-1", "bool", "int", "float", "demands")
 
 
 class OpenPsaReader:
@@ -67,6 +64,7 @@ class OpenPsaReader:
                 self._convert(declaration)
             except ModelError as error:
                 self.reading.leave_out(declaration.name, *error.problems)
+        self.terms.units.check_use(self.reading.definitions)
         if any(self.names.of(space) for space in ("tree", "initiator", "consequence")):
             from pratree.formats.openpsa.event_trees import read_event_trees
 
@@ -117,7 +115,8 @@ class OpenPsaReader:
     def _declare_member(self, element: Element, group: Declaration) -> None:
         """Being listed in a common-cause group is enough to declare an event."""
         given = element.get("name", "").strip()
-        if given and self.names.find("event", given, group.scope) is None:
+        found = self.names.find("event", given, group.scope)
+        if given and (found is None or ("." not in given and _is_another(found, group))):
             prefix = f"{OWN}{given}-of-"
             own = {key.removeprefix(prefix): value for key, value in group.attributes.items() if key.startswith(prefix)}
             label = own.pop(f"{OWN}label", "")
@@ -145,24 +144,11 @@ class OpenPsaReader:
                 raise scope.error(element, f"{declaration.given} has no probability")
         elif element.tag == "define-parameter":
             kind = MISSION_TIME if declaration.name == MISSION_TIME else "parameter"
-            self._define(kind, declaration, self._parameter(element, scope))
+            self._define(kind, declaration, self.terms.expression(scope.children(element, 1)[0], scope, declaration))
         elif element.tag == "define-CCF-group":
             self._common_cause(declaration)
         elif element.tag == "define-substitution":
             self._substitution(declaration)
-
-    def _parameter(self, element: Element, scope: Scope) -> Expression:
-        value = self.terms.expression(scope.children(element, 1)[0], scope)
-        if (unit := element.get("unit", "float")) not in _UNITS:
-            raise scope.error(element, f"{unit} is not a unit of Open-PSA")
-        if unit not in _IN_HOURS:
-            return value
-        used = [self.names.find("parameter", each.get("name", ""), scope) for each in element.iter("parameter")]
-        if Name(MISSION_TIME) in walk(value) or any(each and each.element.get("unit") in _UNITS[:5] for each in used):
-            return value  # what it is made from is in hours already
-        message = f"this value in {unit} is converted to go with times in hours; some tools ignore the unit"
-        self.reading.problems.append(warning(message, scope.at(element)))
-        return call("*", value, Number(_IN_HOURS[unit]))
 
     def _common_cause(self, group: Declaration) -> None:
         element, scope = group.element, group.scope
@@ -230,6 +216,12 @@ class OpenPsaReader:
         else:
             fails = call("and", *targets) if targets[1:] else targets[0]
             self._define("recovery", declaration, call("recover", when=when, fails=fails))
+
+
+def _is_another(event: Declaration, group: Declaration) -> bool:
+    """Whether an event with the name of a group's member is complete in itself, and private names keep them apart."""
+    awaits_value = event.element.tag == "define-basic-event" and not event.scope.children(event.element)
+    return not awaits_value and event.scope.path != group.scope.path and (event.private or group.private)
 
 
 def _is_private(element: Element, scope: Scope) -> bool:

@@ -7,7 +7,8 @@ from statistics import NormalDist
 
 from pratree.errors import Problem, warning
 from pratree.formats.files import number_in
-from pratree.formats.openpsa.document import Element, Names, Scope
+from pratree.formats.openpsa.document import Declaration, Element, Names, Scope
+from pratree.formats.openpsa.units import RELIABILITY_TAGS, Units
 from pratree.model import arithmetic
 from pratree.model.distributions import Z_95
 from pratree.model.syntax import Boolean, Call, Expression, Items, Name, Number
@@ -48,12 +49,17 @@ def truth(element: Element, scope: Scope) -> bool:
 class Terms:
     def __init__(self, names: Names, problems: list[Problem]) -> None:
         self.names, self.problems = names, problems
+        self.units = Units(names, problems)
         self.test: Callable[[Element, Scope], bool] | None = None
         """Answers test-initiating-event and test-functional-event while an event tree is being walked."""
 
     def reference(self, space: str, element: Element, scope: Scope) -> Name:
         given = scope.get(element, "name")
         found = self.names.find(space, given, scope)
+        if scope.path[1:] and (nearer := self.names.nearest(space, given, scope)) and nearer is not found:
+            path = ".".join((*nearer.scope.path, nearer.given))
+            message = f"{given} is read as the one that the whole model knows by that name; the nearer one is {path}"
+            self.problems.append(warning(message, scope.at(element)))
         return Name(found.name if found else given, scope.at(element))
 
     def formula(self, element: Element, scope: Scope) -> Expression:
@@ -87,7 +93,12 @@ class Terms:
             return differ if len(inputs) % 2 else call("not", differ)
         return Call(tag, inputs, (), where)
 
-    def expression(self, element: Element, scope: Scope) -> Expression:
+    def expression(self, element: Element, scope: Scope, parameter: Declaration | None = None) -> Expression:
+        """`parameter` is the one that it is the value of."""
+        self.units.check(element, scope, parameter)
+        return self._term(element, scope)
+
+    def _term(self, element: Element, scope: Scope) -> Expression:
         tag, where = element.tag, scope.at(element)
         if tag in ("float", "int"):
             if (value := number_in(text := scope.get(element, "value"))) is None:
@@ -109,10 +120,14 @@ class Terms:
             return self._histogram(element, scope)
         if tag == "switch":
             return self._switch(element, scope)
-        given = [self.expression(child, scope) for child in element]
+        given = [self._term(child, scope) for child in element]
         if (tag, len(given)) in BUILT_INS:
             function, *keys = BUILT_INS[tag, len(given)]
             keywords = dict(zip(keys, given))
+            if tag in RELIABILITY_TAGS:
+                timed = {key: child for key, child in zip(keys, element) if key not in ("demand", "shape")}
+                for key, factor in self.units.factors(timed, scope).items():
+                    keywords[key] = call("*", keywords[key], factor)
             if keywords.get("time") is _HOURS_OF_MISSION:
                 del keywords["time"]
             return Call(function, (), tuple(keywords.items()), where)
@@ -156,18 +171,18 @@ class Terms:
     def _switch(self, element: Element, scope: Scope) -> Expression:
         if not len(element):
             raise scope.error(element, "<switch> is empty")
-        found = self.expression(element[-1], scope)
+        found = self._term(element[-1], scope)
         for case in reversed(list(element)[:-1]):
             if case.tag != "case":
                 raise scope.unsupported(case)
-            found = call("if", *(self.expression(each, scope) for each in scope.children(case, 2)), found)
+            found = call("if", *(self._term(each, scope) for each in scope.children(case, 2)), found)
         return found
 
     def _histogram(self, element: Element, scope: Scope) -> Expression:
         if len(element) < 2 or any(child.tag != "bin" for child in list(element)[1:]):
             raise scope.error(element, "<histogram> needs a lower bound and then one or more <bin>")
-        bins = [[self.expression(each, scope) for each in scope.children(child, 2)] for child in list(element)[1:]]
-        edges = [self.expression(element[0], scope), *(edge for edge, _ in bins)]
+        bins = [[self._term(each, scope) for each in scope.children(child, 2)] for child in list(element)[1:]]
+        edges = [self._term(element[0], scope), *(edge for edge, _ in bins)]
         message = "as the standard says, a bin of <histogram> is read as its upper bound and the value it gives"
         self.problems.append(warning(f"{message}; SCRAM takes the second number for a weight", scope.at(element)))
         widths = tuple(call("-", upper, lower) for lower, upper in pairwise(edges))

@@ -4,56 +4,18 @@ Links are followed on the spot, because what a linked tree does may depend on th
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
+from pratree.errors import warning
 from pratree.formats.openpsa.document import OWN, Declaration, Element, Scope
-from pratree.formats.openpsa.flavours import Changes, Flavours
-from pratree.formats.openpsa.terms import Terms, call, truth
+from pratree.formats.openpsa.flavours import Flavours
+from pratree.formats.openpsa.paths import Collected, Path, part
+from pratree.formats.openpsa.shares import chain_shares
+from pratree.formats.openpsa.terms import Terms, truth
 from pratree.model import limits
-from pratree.model.syntax import Boolean, Call, Expression, Number
+from pratree.model.syntax import Boolean, Call, Expression
 
-_SUCCESS_STATES = ("success", "s", "w", "works", "ok", "yes", "up")
 _DEEPEST = 200
-_ROUNDING = 1e-9
-
-
-@dataclass(frozen=True)
-class Collected:
-    """One step of a path: a top, before it has a unique name."""
-
-    title: str
-    expression: Expression
-    failed: bool = True
-    fraction: bool = False
-    flags: tuple[tuple[str, bool], ...] = ()
-    notes: tuple[str, tuple[tuple[str, str], ...]] = ("", ())
-
-    def top(self) -> "Collected":
-        return replace(self, failed=True)
-
-
-@dataclass
-class Path:
-    steps: list[Collected] = field(default_factory=list)
-    flags: dict[str, bool] = field(default_factory=dict)
-    changes: Changes = field(default_factory=dict)
-    states: dict[str, str] = field(default_factory=dict)
-    ends: list[tuple[Element, Scope]] = field(default_factory=list)
-    """The sequence that it ends in, in each tree that it passes."""
-    title: str = "START"
-    notes: tuple[str, tuple[tuple[str, str], ...]] = ("", ())
-    link: Declaration | None = None
-    depth: int = 0
-
-    def copy(self) -> "Path":
-        return replace(
-            self,
-            steps=[*self.steps],
-            flags={**self.flags},
-            changes={**self.changes},
-            states={**self.states},
-            ends=[*self.ends],
-        )
 
 
 class Walk:
@@ -67,13 +29,14 @@ class Walk:
         self._steps = 0
 
     def paths(self, tree: Declaration) -> Iterator[Path]:
-        path = Path()
+        path = Path(tree)
         if self.initiator:
             for instruction in self.initiator.scope.children(self.initiator.element):
                 self._run(instruction, self.initiator.scope, path)
-        return self._tree(tree, path)
+        self._enter(tree, path)
+        return self._follow(path)
 
-    def _tree(self, tree: Declaration, path: Path) -> Iterator[Path]:
+    def _enter(self, tree: Declaration, path: Path) -> None:
         element, scope = tree.element, tree.scope
         if any(end.getparent() is element for end, _ in path.ends):
             raise scope.error(element, f"the links make a loop through {tree.given}")
@@ -83,38 +46,43 @@ class Walk:
                 raise scope.unsupported(child)
         if len(start := element.findall("initial-state")) != 1:
             raise scope.error(element, f"{tree.given} needs one <initial-state>")
-        return self._branch(start[0], tree, path)
+        path.tree = tree
+        self._branch(start[0], path)
 
-    def _branch(self, element: Element, tree: Declaration, path: Path) -> Iterator[Path]:
-        return self._follow(self._prepare(element, tree.scope, path), tree, path)
-
-    def _prepare(self, element: Element, scope: Scope, path: Path) -> Element:
-        """Run a branch's instructions, and give what it ends with."""
+    def _branch(self, element: Element, path: Path) -> None:
+        """Run a branch's instructions, and those of the named branches that it leads to, up to a fork or a sequence."""
+        scope = path.tree.scope
         children = scope.children(element)
         if not children or children[-1].tag not in ("fork", "sequence", "branch"):
             raise scope.error(element, f"<{element.tag}> must end with a <fork>, a <sequence> or a <branch>")
-        for instruction in children[:-1]:
+        *instructions, last = children
+        for instruction in instructions:
             self._run(instruction, scope, path)
         if path.link:
             raise scope.error(element, "a link to another event tree can only stand in <define-sequence>")
-        return children[-1]
-
-    def _follow(self, last: Element, tree: Declaration, path: Path) -> Iterator[Path]:
-        scope = tree.scope
         self._descend(last, scope, path)
-        if last.tag == "fork":
-            for end, branch in self._fork(last, tree, path):
-                yield from self._follow(end, tree, branch)
-        elif last.tag == "branch":
-            yield from self._branch(_local(tree, "define-branch", last, "name"), tree, path)
+        path.ahead = last
+        if last.tag == "branch":
+            self._branch(_local(path.tree, "define-branch", last, "name"), path)
+
+    def _follow(self, path: Path) -> Iterator[Path]:
+        if path.ahead is None:
+            yield path
         else:
-            sequence = _local(tree, "define-sequence", last, "name")
-            path.title, path.notes = scope.get(sequence, "name"), ("", ())
-            for instruction in scope.children(sequence):
-                self._run(instruction, scope, path)
-            path.ends.append((sequence, scope))
-            linked, path.link = path.link, None
-            yield from self._tree(linked, path) if linked else [path]
+            for onward in self._fork(path.ahead, path) if path.ahead.tag == "fork" else [self._end(path.ahead, path)]:
+                yield from self._follow(onward)
+
+    def _end(self, use: Element, start: Path) -> Path:
+        """The path after a sequence, which may link to another tree."""
+        scope, sequence = start.tree.scope, _local(start.tree, "define-sequence", use, "name")
+        path = replace(start.copy(), ahead=None, title=scope.get(sequence, "name"), notes=("", ()))
+        for instruction in scope.children(sequence):
+            self._run(instruction, scope, path)
+        path.ends.append((sequence, scope))
+        linked, path.link = path.link, None
+        if linked:
+            self._enter(linked, path)
+        return path
 
     def _descend(self, element: Element, scope: Scope, path: Path) -> None:
         path.depth += 1
@@ -124,68 +92,55 @@ class Walk:
         if self._steps > limits.PATHS:
             raise scope.error(element, f"the event tree has more than {limits.PATHS:,} branches")
 
-    def _fork(self, fork: Element, tree: Declaration, start: Path) -> list[tuple[Element, Path]]:
-        scope, event = tree.scope, tree.scope.get(fork, "functional-event")
-        label, attributes = scope.notes(_local(tree, "define-functional-event", fork, "functional-event"))
+    def _ways(self, fork: Element, start: Path) -> list[Path]:
+        scope, event = start.tree.scope, start.tree.scope.get(fork, "functional-event")
+        label, attributes = scope.notes(_local(start.tree, "define-functional-event", fork, "functional-event"))
         title = attributes.get(f"{OWN}name", event)
         notes = (label, tuple(each for each in attributes.items() if not each[0].startswith(OWN)))
-        branches, states = [], []
+        paths: dict[str, Path] = {}
         for element in scope.children(fork):
             if element.tag != "path":
                 raise scope.unsupported(element)
-            path = replace(start.copy(), title=title, notes=notes)
-            if (state := scope.get(element, "state")) in states:
+            if (state := scope.get(element, "state")) in paths:
                 raise scope.error(element, f"the fork has two paths for the state {state}")
-            states.append(state)
+            path = paths[state] = replace(start.copy(), title=title, state=state, notes=notes)
             path.states[event] = state
-            branches.append((self._prepare(element, scope, path), path))
-        if not branches:
+            self._branch(element, path)
+        if not paths:
             raise scope.error(fork, "<fork> needs at least one <path>")
-        paths, first = [path for _, path in branches], len(start.steps)
-        if all(any(step.fraction for step in path.steps[first:]) for path in paths):
-            self._split_fractions(fork, scope, paths, states, first)
-        elif any(step.fraction for path in paths for step in path.steps[first:]) and not _part(
-            [set(path.steps[first:]) for path in paths]
-        ):
-            raise scope.error(fork, "only some paths of this fork have a <collect-expression>")
-        own = [set(path.steps[first:]) for path in paths]
-        self.complete &= (
-            len(paths) > 1 and _part(own) and all(len(steps) == 1 or _are_fractions(steps) for steps in own)
-        )
-        for index, (path, state) in enumerate(zip(paths, states)):
-            if any(own[index] <= other for other in own[:index] + own[index + 1 :]):  # a bypass: mark it as a branch
-                path.steps.append(Collected(f"{title}-{state}", Boolean(True, scope.at(fork))))
-        return branches
+        return list(paths.values())
 
-    def _split_fractions(self, fork: Element, scope: Scope, paths: list[Path], states: list[str], first: int) -> None:
-        """The shares of a fork's paths become a chain of two-way tops, so that the paths exclude each other."""
-        shares = []
-        for path in paths:
-            factors = [step.expression for step in path.steps[first:] if step.fraction]
-            shares.append(call("*", *factors) if factors[1:] else factors[0])
-            path.steps[first:] = [step for step in path.steps[first:] if not step.fraction]
-        values = [self.value(share) for share in shares]
-        if sum(values) > 1 + _ROUNDING or min(values) < 0:
-            raise scope.error(
-                fork,
-                f"the paths of this fork have shares that add up to {sum(values):.10g}, and are not those of one whole",
-            )
-        order = sorted(range(len(paths)), key=lambda index: (states[index].lower() in _SUCCESS_STATES, values[index]))
-        rest = order.pop() if sum(values) >= 1 - _ROUNDING else None
-        self.complete &= rest is not None
-        passed: list[Collected] = []
-        for place, index in enumerate(order):
-            path, share = paths[index], shares[index]
-            if place and values[index]:
-                share = call(
-                    "min", call("/", share, call("-", Number(1.0), *(shares[i] for i in order[:place]))), Number(1.0)
+    def _fork(self, fork: Element, start: Path) -> list[Path]:
+        paths, first, where = self._ways(fork, start), len(start.steps), start.tree.scope.at(fork)
+        if len(paths) == 1 or not part(paths, first):
+            if shared := self._with_shares(paths, first):
+                paths = shared
+                self.complete &= chain_shares(paths, first, self.value, where)
+            elif any(path.shares(first) for path in paths):
+                raise start.tree.scope.error(fork, "only some paths of this fork have a <collect-expression>")
+        own, parted = [set(path.steps[first:]) for path in paths], part(paths, first)
+        self.complete &= (
+            len(paths) > 1 and parted and all(len(steps) == 1 or all(x.fraction for x in steps) for steps in own)
+        )
+        for index, path in enumerate(paths):
+            path.overlap = path.overlap if parted else where
+            if any(own[index] <= other for other in own[:index] + own[index + 1 :]):  # a bypass: mark it as a branch
+                path.steps.append(Collected(f"{path.title}-{path.state}", Boolean(True, where)))
+        return paths
+
+    def _with_shares(self, paths: list[Path], first: int) -> list[Path]:
+        """A fork's paths, each followed until it has collected something. Empty unless all then have a share."""
+        found, waiting = [], paths[::-1]
+        while waiting:
+            if (path := waiting.pop()).shares(first):
+                found.append(path)
+            elif path.steps[first:] or path.ahead is None or len(paths) == 1:
+                return []
+            else:
+                waiting += (
+                    self._ways(path.ahead, path)[::-1] if path.ahead.tag == "fork" else [self._end(path.ahead, path)]
                 )
-            title = f"{path.title}-{states[index]}" if order[1:] else path.title
-            step = Collected(title, share, fraction=True, notes=path.notes)
-            path.steps += [*passed, step]
-            passed.append(replace(step, failed=False))
-        if rest is not None:
-            paths[rest].steps += passed
+        return found
 
     def _run(self, element: Element, scope: Scope, path: Path) -> None:
         tag = element.tag
@@ -197,7 +152,7 @@ class Walk:
                 instructions, scope = rule.scope.children(rule.element), rule.scope
             elif tag == "if":
                 instructions = (
-                    instructions[1:2] if self.value(self._expression(element[0], scope, path)) else instructions[2:]
+                    instructions[1:2] if self.value(self._current(element[0], scope, path)) else instructions[2:]
                 )
             for instruction in instructions:
                 self._run(instruction, scope, path)
@@ -207,15 +162,18 @@ class Walk:
                 raise scope.error(element, "a sequence can link to only one event tree")
             path.link = self._declared("tree", element, scope)
         elif tag == "collect-formula":
-            formula = self.flavours.apply(self.terms.formula(scope.children(element, 1)[0], scope), path.changes)
+            formula = self.flavours.apply(self.terms.formula(scope.children(element, 1)[0], scope), path.settings)
             failed = True
             if isinstance(formula, Call) and formula.function == "not" and len(formula.arguments) == 1:
                 formula, failed = formula.arguments[0], False
             path.steps.append(
-                Collected(path.title, formula, failed, False, tuple(sorted(path.flags.items())), path.notes)
+                Collected(path.title, formula, failed, False, tuple(sorted(path.settings.flags.items())), path.notes)
             )
         elif tag == "collect-expression":
-            share = self._expression(scope.children(element, 1)[0], scope, path)
+            if path.overlap:
+                message = "the paths of this fork may happen together, so the shares that follow it are not added up"
+                self.terms.problems.append(warning(f"{message} where they meet again", path.overlap))
+            share = self._current(scope.children(element, 1)[0], scope, path)
             path.steps.append(Collected(path.title, share, fraction=True, notes=path.notes))
         elif tag in ("set-house-event", "set-gate", "set-basic-event", "set-parameter"):
             self._set(element, scope, path)
@@ -225,16 +183,25 @@ class Walk:
     def _set(self, element: Element, scope: Scope, path: Path) -> None:
         if element.get("direction", "forward") != "forward":
             raise scope.unsupported(element, f"not with direction={element.get('direction')}, only forward")
-        name = self._declared("parameter" if element.tag == "set-parameter" else "event", element, scope).name
+        target = self._declared("parameter" if element.tag == "set-parameter" else "event", element, scope)
         (given,) = scope.children(element, 1)
-        if element.tag == "set-house-event" or (element.tag != "set-parameter" and given.tag in ("constant", "bool")):
-            path.flags[name] = truth(given, scope)
+        value: Expression
+        if element.tag == "set-parameter":
+            value = self._expression(given, scope, path, target)
+        elif element.tag == "set-house-event" or given.tag in ("constant", "bool"):
+            value = Boolean(truth(given, scope))
+        elif element.tag == "set-gate":
+            value = self.terms.formula(given, scope)
         else:
-            path.flags.pop(name, None)
-            is_gate = element.tag == "set-gate"
-            path.changes[name] = self.terms.formula(given, scope) if is_gate else self._expression(given, scope, path)
+            value = self._expression(given, scope, path)
+        path.settings = self.flavours.with_setting(path.settings, target.name, value, scope.at(element))
 
-    def _expression(self, element: Element, scope: Scope, path: Path) -> Expression:
+    def _current(self, element: Element, scope: Scope, path: Path) -> Expression:
+        return self.flavours.apply(self._expression(element, scope, path), path.settings)
+
+    def _expression(
+        self, element: Element, scope: Scope, path: Path, parameter: Declaration | None = None
+    ) -> Expression:
         def test(question: Element, scope: Scope) -> bool:
             if question.tag == "test-initiating-event":
                 return self._declared("initiator", question, scope) is self.initiator
@@ -242,7 +209,7 @@ class Walk:
 
         self.terms.test = test
         try:
-            return self.flavours.apply(self.terms.expression(element, scope), path.changes)
+            return self.terms.expression(element, scope, parameter)
         finally:
             self.terms.test = None
 
@@ -258,16 +225,3 @@ def _local(tree: Declaration, tag: str, use: Element, key: str) -> Element:
         if child.get("name", "").strip() == name:
             return child
     raise tree.scope.error(use, f"{tree.given} has no <{tag}> named {name}")
-
-
-def _part(paths: list[set[Collected]]) -> bool:
-    """Whether every two paths take opposite sides of some top."""
-    return all(
-        any(replace(step, failed=not step.failed) in earlier for step in later)
-        for index, later in enumerate(paths)
-        for earlier in paths[:index]
-    )
-
-
-def _are_fractions(steps: set[Collected]) -> bool:
-    return all(step.fraction for step in steps)

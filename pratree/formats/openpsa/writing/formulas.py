@@ -6,6 +6,7 @@ from functools import reduce
 from typing import TypeAlias
 
 import networkx as nx
+from lxml import etree
 
 from pratree.formats.openpsa.document import Element
 from pratree.formats.openpsa.writing.sheet import Sheet, element
@@ -20,6 +21,7 @@ class Formulas:
         self.sheet, self.model = sheet, sheet.model
         self._above: dict[str, set[str]] = {}
         self._copies: dict[tuple[str, Flags], str] = {}
+        self._votes: dict[bytes, str] = {}
         self._unwritten: list[tuple[str, Flags]] = []
 
     def of(self, expression: Expression, flags: Mapping[str, bool]) -> Element:
@@ -31,6 +33,16 @@ class Formulas:
             body = self._formula(gate.expression, own)
             self.sheet.gates.append(self.sheet.define("define-gate", copy, replace(gate, name=copy), body))
         return found
+
+    def collected(self, owner: str, expression: Expression, flags: Mapping[str, bool]) -> Element:
+        """For <collect-formula>, in which SCRAM reads <atleast> only through a gate."""
+        found = self.of(expression, flags)
+        if next(found.iter("atleast"), None) is None:
+            return found
+        if (text := etree.tostring(found)) not in self._votes:
+            self._votes[text] = self.sheet.fresh(f"{owner}-logic")
+            self.sheet.gates.append(self.sheet.define("define-gate", self._votes[text], None, found))
+        return element("gate", name=self._votes[text])
 
     def _formula(self, expression: Expression, flags: Flags) -> Element:
         if isinstance(expression, Boolean):

@@ -1,18 +1,23 @@
 """Numeric expressions as Open-PSA's, in hours and per hour."""
 
+import networkx as nx
+
 from pratree.formats.openpsa.document import Element
 from pratree.formats.openpsa.terms import BUILT_INS, OPERATORS, call
 from pratree.formats.openpsa.writing.sheet import Sheet, element
 from pratree.model.distributions import Z_95
 from pratree.model.evaluate import PointValues
-from pratree.model.signatures import bind
-from pratree.model.syntax import Call, Expression, Name, Number
+from pratree.model.signatures import Quantity, bind
+from pratree.model.syntax import Call, Expression, Name, Number, walk
 from pratree.model.units import UNITS
-from pratree.model.vocabulary import BUILT_IN, FUNCTIONS, MISSION_TIME
+from pratree.model.vocabulary import BUILT_IN, FUNCTIONS, MISSION_TIME, references
 
 _TAGS = {function: tag for tag, function in OPERATORS.items() if tag != "mod"}  # its mod is of whole numbers
-_BOUNDED = ("exponential", "weibull", "glm", "periodic_test", "beta")
-_ONE = Number(1.0)
+_BOUNDED = ("exponential", "weibull", "glm", "periodic_test")
+_RANGED = {"if", "tested", *(name for name, function in FUNCTIONS.items() if function.quantile)}
+"""What SCRAM checks the whole range of: a distribution, and both arms of a choice."""
+_NEVER_NEGATIVE = {"lognormal", "gamma", "beta", "+", "*", "/"}
+_ZERO, _LEAST, _ONE = Number(0.0), Number(1e-100), Number(1.0)
 
 
 def constant(value: float) -> Element:
@@ -33,15 +38,8 @@ class Numbers:
 
     def probability(self, owner: str, expression: Expression) -> Element:
         """Kept from 0 to 1 where a sample might not be, as pratree does. SCRAM refuses it otherwise."""
-        found, inner = self.of(owner, expression), expression
-        while isinstance(inner, Name):
-            inner = self.sheet.model.definitions[inner.name].expression or _ONE
-        if found.tag == "float" or not isinstance(inner, Call) or inner.function in _BOUNDED:
-            return found
-        if inner.function == "lognormal":
-            factor = self.values.mean(dict(inner.keywords)["ef"])
-            return found if self.values.mean(inner) * factor**2 < 1 else element("min", constant(1), found)
-        return element("max", constant(0), element("min", constant(1), found))
+        is_value = self.values.is_discrete(expression)
+        return self.of(owner, expression if is_value else self._up_to_one(expression))
 
     def point_value(self, owner: str, expression: Expression) -> Element:
         self.sheet.lose("Open-PSA lacks a function or distribution in these, which is written as its value", owner)
@@ -56,7 +54,11 @@ class Numbers:
             return element("parameter", name=self.sheet.ids.get(expression.name, expression.name))
         assert isinstance(expression, Call)
         function = expression.function
-        given = bind(expression, FUNCTIONS[function])
+        given = {
+            key: self._in_bounds(function, key, each) for key, each in bind(expression, FUNCTIONS[function]).items()
+        }
+        if function in ("normal", "uniform") and self._has_no_spread(given):
+            return self._term(given.get("mean") or given["low"])
         if function in _TAGS:
             rest = FUNCTIONS[function].rest
             terms = expression.arguments if rest else [given[key] for key in FUNCTIONS[function].parameters]
@@ -66,6 +68,49 @@ class Numbers:
                 return self._apply(tag, *map(given.__getitem__, keys))
         found = self._rewritten(function, given)
         return self.point_value(self._owner, expression) if found is None else found
+
+    def _in_bounds(self, function: str, key: str, value: Expression) -> Expression:
+        """An argument, kept within its bounds where a sample might not be. SCRAM refuses it otherwise."""
+        if not isinstance(kind := FUNCTIONS[function].parameters[key], Quantity) or kind.bounds == "any":
+            return value
+        above_zero = key == "rate" and function in ("glm", "periodic_test")  # SCRAM asks for more here
+        used = self._functions_under(value)
+        if used.isdisjoint(_RANGED) and (not above_zero or self.values.mean(value)):
+            return value
+        if kind.bounds == "from 0 to 1":
+            return self._up_to_one(value)
+        if above_zero or kind.bounds == "positive":
+            return value if used and used <= {"lognormal", "gamma"} else call("max", _LEAST, value)
+        return value if used <= _NEVER_NEGATIVE else call("max", _ZERO, value)
+
+    def _up_to_one(self, value: Expression) -> Expression:
+        inner = value
+        while isinstance(inner, Name):
+            inner = self.sheet.model.definitions[inner.name].expression or _ONE
+        if (
+            not isinstance(inner, Call)
+            or inner.function in _BOUNDED
+            or self._functions_under(inner).isdisjoint(_RANGED)
+        ):
+            return value
+        given = bind(inner, FUNCTIONS[inner.function])
+        if inner.function == "lognormal":
+            stays_below = self.values.mean(inner) * self.values.mean(given["ef"]) ** 2 < 1
+        elif inner.function == "beta":  # SCRAM's range for it passes 1 unless it has next to no weight above 0.99
+            stays_below = self.values.mean(given["b"]) > max(self.values.mean(given["a"]), 20)
+        else:
+            return call("max", _ZERO, call("min", _ONE, value))
+        return value if stays_below else call("min", _ONE, value)
+
+    def _functions_under(self, value: Expression) -> set[str]:
+        model = self.sheet.model
+        names = {used.name for used in references(value) if used.name in model.definitions}
+        names = names.union(*(nx.descendants(model.graph, name) for name in names))
+        every = [value, *(model.definitions[name].expression for name in names)]
+        return {part.function for each in every for part in walk(each) if isinstance(part, Call)}
+
+    def _has_no_spread(self, given: dict[str, Expression]) -> bool:
+        return not self.values.mean(given.get("std") or call("-", given["high"], given["low"]))
 
     def _apply(self, tag: str, *terms: Expression) -> Element:
         return element(tag, *map(self._term, terms))

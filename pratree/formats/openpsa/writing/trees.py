@@ -124,7 +124,10 @@ class Trees:
             ]
             return [element("fork", *ends, functional_event=twins)]
         if not tops:
-            rules = [self.formulas.of(rule.constraint, paths[0].flags) for rule in paths[0].rules]
+            rules = [
+                self.formulas.collected(rule.definition.name, rule.constraint, paths[0].flags)
+                for rule in paths[0].rules
+            ]
             return [*(element("collect-formula", each) for each in rules), element("sequence", name=paths[0].sequence)]
         ways: defaultdict[tuple[bool, Flags] | None, list[_Path]] = defaultdict(list)
         for path in paths:
@@ -141,7 +144,7 @@ class Trees:
         top = self._top(key)
         assert top.expression is not None
         if is_formula(top.expression, self.model.definitions):
-            formula = self.formulas.of(top.expression, dict(flags))
+            formula = self.formulas.collected(top.name, top.expression, dict(flags))
         else:
             if key not in self._fractions:
                 about = Definition("event", f"{self._trees[key[0]].name}.{top.name}", label=top.label)

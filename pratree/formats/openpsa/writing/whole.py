@@ -94,11 +94,15 @@ def _common_cause(group: Definition, sheet: Sheet, numbers: Numbers) -> Element:
     given, members = bind(form, FUNCTIONS[form.function]), [sheet.model.definitions[name] for name in names_in(form)]
     size = len(members)
     if form.function == "beta_factor":
-        model, first, factors = "beta-factor", size, [numbers.of(group.name, given["beta"])]
+        model, first, factors = "beta-factor", size, [numbers.probability(group.name, given["beta"])]
     elif form.function == "mgl":
-        model, first, factors = "MGL", 2, [numbers.of(group.name, each) for each in parts(given["factors"])]
+        model, first, factors = "MGL", 2, [numbers.probability(group.name, each) for each in parts(given["factors"])]
     elif "testing" in given and word_of(given["testing"]) == "non_staggered":
-        model, first, factors = "alpha-factor", 1, [numbers.of(group.name, each) for each in parts(given["alphas"])]
+        model, first, factors = (
+            "alpha-factor",
+            1,
+            [numbers.probability(group.name, each) for each in parts(given["alphas"])],
+        )
     else:  # the same shares as Greek letters, which every tool reads alike
         if not all(isinstance(each, Number) for each in parts(given.get("alphas") or given["phis"])):
             sheet.lose("the factors of these groups are written as their values", group.name)
