@@ -83,6 +83,185 @@ def test_layouts(load, text, more):
     assert pratree.quantify(load(text, more), top="A")[0].value == close(EXPECTED, 1e-8)
 
 
+def result_of(model):
+    return pratree.quantify(model, top="A")[0].value
+
+
+def annual(rate):
+    return -math.expm1(-rate)
+
+
+def swapped(header):
+    return f"{header}\n" + "".join(f"{rate},{level}\n" for level, rate in zip(LEVELS, RATES))
+
+
+def numbered(header, start, cells=lambda rate: [rate]):
+    return rows(header, lambda a: f"{LEVELS.index(a) + start},{a}", cells)
+
+
+def one_site(titles, value):
+    return f"{titles}\nname,lon,lat,{across(LEVELS)}\nX,1,2,{across(map(value, RATES))}\n"
+
+
+HEADINGS = {
+    float: [
+        "Annual frequency (5% damping)",
+        "SA 1.0 s 5% damped",
+        "Mean annual frequency of exceedance [1/yr]",
+        "annual_exceedance_rate",
+        "Frequency (yr^-1)",
+        "Frequency per reactor-year",
+        "MAFE, rock",
+        "λ (1/a)",
+        "H(a)",
+        "Mean hazard, 10 Hz",
+        "SA1P0",
+    ],
+    annual: ["AEP", "Annual probability of exceedance", "P(A > a) per year", "Probability in 1 year"],
+    in_50_years: [
+        "Probability of exceedance in a 50-year period",
+        "50-yr PoE",
+        "poe_50",
+        "Exceedance in 50 years",
+        "Probability in 50 years (5% damping)",
+    ],
+    (lambda rate: 100 * in_50_years(rate)): ["% probability in 50 years", "Exceedance in 50 years (%)"],
+    (lambda rate: f"{100 * in_50_years(rate)}%"): ["Probability in 50 years (%)", "Probability in 50 years"],
+    (lambda rate: 1 / rate): ["Return period (yr)", "Mean recurrence interval in years", "return_period_years"],
+}
+
+
+@pytest.mark.parametrize(("heading", "value"), [(each, value) for value, own in HEADINGS.items() for each in own])
+def test_headings_of_the_values(load, heading, value):
+    model = load(rows(f'SA (g),"{heading}"', cells=lambda rate: [value(rate)]))
+    assert result_of(model) == close(EXPECTED, 1e-8)
+    assert "fractile" not in str(model.warnings)
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Frequency (per 1000 years)",
+        "Frequency (1e-3/yr)",
+        "Frequency (0.1/yr)",
+        "Frequency x 10^-4",
+        "Annual frequency (thousandths)",
+        "Annual frequency (‰)",
+        "Frequency per month",
+        "Frequency (Hz)",
+        "Frequency in 50 years",
+        "Annual probability in 50 years",
+        "Probability (2% in 50 years)",
+        "Probability in 2.500 years",
+        "Probability of non-exceedance in 50 years",
+        "Annual frequency in the bin",
+        "Return period (1000 years)",
+        "Return period (kyr)",
+        "475 years",
+        "Wahrscheinlichkeit",
+    ],
+)
+def test_a_heading_is_understood_whole_or_refused(load, heading):
+    with pytest.raises(pratree.ModelError, match=r'h.csv:1: the heading .* such as "Annual frequency"'):
+        load(rows(f"PGA (g),{heading}"))
+
+
+@pytest.mark.parametrize("heading", ["PGA (0.01 g)", "PGA (mg)", "PGA (ft/s2)", "ln PGA", "PGA (%)", "Magnitude"])
+def test_so_is_that_of_the_levels(load, heading):
+    with pytest.raises(pratree.ModelError, match=r"h.csv:1: .* not understood as that of the ground motions"):
+        load(rows(f"{heading},Annual frequency"), "unit=g")
+
+
+@pytest.mark.parametrize(
+    ("title", "value"),
+    [
+        ("Annual probability of exceedance; plant life 60 years", annual),
+        ("Probabilistic seismic hazard analysis; 40-year licence", float),
+        ("Mean annual frequency of exceedance at Unit 2 (5% damping)", float),
+        ("Table 3: Probability of exceedance in 50 years", in_50_years),
+        ("# Probability of exceedance in 50 years", in_50_years),
+        ("# investigation_time=50.0", in_50_years),
+        ("# Probability in 50 years\n# All values are in percent", lambda rate: 100 * in_50_years(rate)),
+        ("# Return period (years)", lambda rate: 1 / rate),
+    ],
+)
+def test_titles_count_in_each_layout(load, title, value):
+    for text in (rows(f"{title}\nPGA (g),Mean", cells=lambda rate: [value(rate)]), one_site(title, value)):
+        assert result_of(load(text, "unit=g")) == close(EXPECTED, 1e-8)
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Annual frequency of exceedance; the design basis (2% in 50 years) is 0.26 g",
+        "Annual frequency; probability in 50 years",
+        "Probability of core damage in 40 years",
+        "Hazard for the design return period",
+        "Frequency per 1000 years",
+        "Values per month",
+        "50-year exceedance",
+        "# values x1e-3",
+    ],
+)
+def test_a_title_that_leaves_the_values_open_is_refused(load, title):
+    for text in (rows(f"{title}\nPGA (g),Mean"), one_site(title, float)):
+        with pytest.raises(pratree.ModelError, match=r"h.csv:1: .*take it out"):
+            load(text, "unit=g")
+
+
+@pytest.mark.parametrize(
+    ("text", "more"),
+    [
+        (rows("The design basis (2% in 50 years) is 0.26 g\nPGA (g),Annual frequency"), ""),
+        (numbered("No,PGA (g),mean,5%,95%", 1, lambda rate: [rate, rate / 5, 3 * rate]), ""),
+        (numbered("Level,PGA,AFE", 1), "unit=g"),
+        (numbered(",pga,rate", 0), "unit=g"),
+        (swapped("Frequency,Acceleration\n(1/yr),(g)"), ""),
+        (swapped("lambda,PGA (g)"), ""),
+        (swapped("Annual frequency,Mean PGA (g)"), ""),
+        (swapped("Mean,PGA"), "unit=g"),
+        (rows("PGA,Return period\ng,years", cells=lambda rate: [1 / rate]), ""),
+        (rows("PGA (g),Exceedance\n(g),(in 50 years)", cells=lambda rate: [in_50_years(rate)]), ""),
+        (rows("PGA (g)  Return period", cells=lambda rate: [1 / rate], separator=" "), ""),
+        (rows("PGA (g) Annual frequency", separator=" "), "unit=g"),
+        (rows("# PGA PoE50", cells=lambda rate: [in_50_years(rate)], separator=" "), "unit=g"),
+        (rows("# Site: Seattle, WA"), "unit=g"),
+        (rows("Level (g),PGA,SA 1.0 s 5% damped", cells=lambda rate: [rate / 2, rate]), 'imt="SA 1.0 s 5% damped"'),
+        (rows("Level (g),PGA 5%,SA(1.0) mean", cells=lambda rate: [rate / 2, rate]), 'imt="SA(1.0) mean"'),
+    ],
+)
+def test_columns_are_found_by_their_headings(load, text, more):
+    assert result_of(load(text, more)) == close(EXPECTED, 1e-8)
+
+
+@pytest.mark.parametrize(
+    ("headings", "share"),
+    [
+        ("PGA (g),Annual frequency (84% fractile)", 0.84),
+        ("PGA (g),5th percentile", 0.05),
+        ("PGA (g),median", 0.5),
+        ("# 95th percentile\nPGA (g),AFE", 0.95),
+    ],
+)
+def test_a_fractile_in_the_place_of_the_mean_is_warned_of(load, headings, share):
+    model = load(rows(headings))
+    assert result_of(model) == close(EXPECTED, 1e-8)
+    assert model.warnings[0].message == f"this is the {share} fractile, not the mean"
+
+
+@pytest.mark.parametrize(
+    "low", ["5%", "0.05", "5", "p05", "q0.05", "quantile-0.05", "5th %ile", "AFE (5th percentile)"]
+)
+def test_the_mean_of_two_fractiles(load, low):
+    model = load(rows(f"PGA (g),{low},95th percentile", cells=lambda rate: [rate / 2, 1.5 * rate]))
+    assert result_of(model) == close(EXPECTED, 1e-8)
+
+
+def test_a_column_beside_the_fractiles_is_warned_of(load):
+    model = load(rows("PGA (g),mean,5%,std", cells=lambda rate: [rate, rate / 2, rate]))
+    assert 'the column "std" is not the mean or a fractile' in model.warnings[0].message
+
+
 def test_a_flat_stretch_adds_nothing(load):
     model = load("0.5,2e-3\n0.9,1e-3\n1.1,1e-3\n2,1e-9\n", "unit=g")
     found = pratree.quantify(pratree.vary(model, set={"A": "if(abs(ground_motion - 1 g) < 0.0999 g, 1, 0)"}), top="A")
@@ -107,6 +286,15 @@ def test_leading_certainties_get_a_notice(load):
         (rows("a (g),mean,median", cells=lambda rate: [rate, rate]), 'imt="median"', "imt cannot choose"),
         (USGS, 'unit=g, site="D"', "has no site D"),
         (SERVICE, "", 'add imt= with "SA1P0" or "PGA"'),
+        (swapped("Hazard,PGA"), "unit=g", 'could be under "Hazard" or "PGA"'),
+        (swapped("Frequency,value"), "unit=g", "not understood as that of the ground motions"),
+        (rows("PGA (g),Exceedance (%)"), "", "add years="),
+        (rows("Figures given in percent\nPGA (g),Annual frequency"), "", "h.csv:1: .*leaves open"),
+        (rows("PGA (%g),AFE", lambda a: f"{100 * a}%"), "", "h.csv:2: the level is 10.0%"),
+        (rows("PGA (g),Mean,Mean", cells=lambda rate: [rate, 2 * rate]), "", 'two columns are headed "Mean"'),
+        (rows("PGA (g),mean,median,50%", cells=lambda rate: [rate] * 3), "", "the same fractile"),
+        (rows("PGA (g),Mean AEP (%),5%", cells=lambda rate: [rate] * 2), "", "not headed as the other curves are"),
+        (rows("Return period\nPGA (g),mean,5%", cells=lambda rate: [1 / rate] * 2), "", "fractile of return periods"),
         (OPEN_QUAKE, "years=1", "in 50 years"),
         ("a,f\n0.1,1e-3\n0.2,2e-4\n0.4,3e-4\n", "unit=g", "h.csv:4: a hazard curve cannot rise"),
         ("a,f\n0.1,1e-3\n0.2,n/a\n", "unit=g", "h.csv:3: the frequency is 'n/a'"),

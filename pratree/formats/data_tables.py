@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pratree.errors import Location, ModelError, listed, refusal, suggestion, warning
 from pratree.formats.files import DASHES, Reading
+from pratree.formats.headings import check_titles, has_scale, unit_of
 from pratree.formats.inline import inlined
 from pratree.formats.tables import Row, Table, is_number, key_of, read_tables
 from pratree.model.distributions import FUNCTIONS as DISTRIBUTIONS
@@ -14,7 +15,7 @@ from pratree.model.evaluate import PointValues
 from pratree.model.fragility import FRAGILITIES
 from pratree.model.model import build_model
 from pratree.model.reliability import FUNCTIONS as RELIABILITY
-from pratree.model.syntax import Call, Definition, Expression, Number, Text
+from pratree.model.syntax import Call, Definition, Expression, Number
 from pratree.model.units import UNITS
 from pratree.model.vocabulary import BUILT_IN, references
 
@@ -31,7 +32,9 @@ _ARGUMENTS = {
     key_of(key): key for each in _FAMILIES.values() for key in each.parameters if key not in ("file", "unit", "_level")
 }
 _SPELLINGS = {"error factor": "ef", "mission time": "time", "dist": "distribution"}
-_REMARKS = {("ef", "95%"), *((each, remark) for each in _ROLES["value"] for remark in ("mean", "-"))}
+_OF_FIGURES = sorted({*_ARGUMENTS, *_ROLES["value"], "error factor", "mission time"}, key=len, reverse=True)
+_REMARKS = {"ef": "95%", **dict.fromkeys(_ROLES["value"], "mean|-")}
+_LIKE_THE_VALUE = ("mean", "median", "std", "low", "mode", "high")
 _POINT = ("", "point", "constant", "none", "fixed")
 _AGREEMENT = 0.01
 
@@ -49,6 +52,7 @@ def read_data(reading: Reading, path: Path, asked_at: Location | None) -> None:
                 warning("this sheet has no heading row with name and value, so it is not read", Location(table.source))
             )
             continue
+        check_titles(table.above(table.rows[start]))
         sheet = _Sheet(table, table.rows[start])
         for heading in sheet.idle_columns(table.rows[start + 1 :]):
             message = f"the figures under {heading} are kept as attributes, and go into no distribution"
@@ -65,26 +69,36 @@ def read_data(reading: Reading, path: Path, asked_at: Location | None) -> None:
 
 
 def _parts(heading: str) -> tuple[str, str]:
-    """What a heading names, and the unit in brackets after it."""
-    match = re.fullmatch(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]", heading)
-    key = key_of(match[1] if match else heading)
-    key = _SPELLINGS.get(key, key)
-    if match and (key in _ARGUMENTS or key in _ROLES["value"]):
-        return key, "" if (key, match[2]) in _REMARKS else match[2]
-    return (key, "") if key == "distribution" or not match else (key_of(heading), "")
+    """What a heading names, and all else that it says of the figures under it, which must be a unit."""
+    for name in _OF_FIGURES:
+        if match := re.fullmatch(rf"([\W_]*){name.replace(' ', '[^a-z0-9]+')}(?![^\W_])(.*)", heading, re.I | re.S):
+            key, rest = _SPELLINGS.get(name, name), match[1] + match[2]
+            rest = re.sub(rf"[(\[](?:{_REMARKS.get(key, '')})[)\]]", "", rest).strip(" \n_,.:*?")
+            if re.fullmatch(r"[\W_]*|[(\[].*[)\]]", rest) or unit_of(rest) or has_scale(rest):
+                return key, re.sub(r"^[(\[]([^()\[\]]*)[)\]]$", r"\1", rest)
+    key = key_of(re.sub(r"[(\[].*", "", heading))
+    return "distribution" if _SPELLINGS.get(key, key) == "distribution" else key_of(heading), ""
 
 
 def _kind(cell: str) -> str:
     return key_of(cell).removeprefix("basic ").removesuffix(" event").replace("initiating", "initiator")
 
 
-def _in_unit(value: Expression, unit: str, row: Row) -> Expression:
-    unit = " ".join(re.sub(r"^1?/", "per ", unit).split())
+def _in_unit(value: Expression, written: str, row: Row) -> Expression:
+    unit = unit_of(written)
     if unit not in (*UNITS, "%") or not isinstance(value, Number) or value.unit:
         raise refusal(
-            f"a unit goes with a plain figure, and is {listed((*UNITS, '%'), 'or')}; here it is {unit}", row.location
+            f"a unit goes with a plain figure, and is {listed((*UNITS, '%'), 'or')}; here it is {written}", row.location
         )
     return replace(value, value=value.value / 100) if unit == "%" else replace(value, unit=unit)
+
+
+def _holds_units(heading: str, cells: list[str]) -> bool:
+    """One such as `time unit` does; `plant unit`, over 1 and 2, does not."""
+    name, count = re.subn(r"\b(?:units?|uom)\b(?: of\b)?", "", key_of(heading))
+    if count:
+        return name.strip() in _OF_FIGURES or any(unit_of(cell) for cell in cells if not re.fullmatch("[A-Z]", cell))
+    return all(map(unit_of, cells)) and any(cell[1:] or cell == "%" for cell in cells)
 
 
 def _heading_place(table: Table) -> int | None:
@@ -117,6 +131,13 @@ class _Sheet:
         others = [at for at in range(len(keys)) if at not in self.roles.values()]
         self.arguments = {_ARGUMENTS[keys[at]]: at for at in others if keys[at] in _ARGUMENTS}
         self.attributes = {at: keys[at].replace(" ", "_") for at in others if keys[at] not in _ARGUMENTS}
+        for at in self.attributes:
+            if (cells := [row[at] for row in body if row[at]]) and _holds_units(header[at], cells):
+                raise refusal(
+                    f'the units under "{header[at]}" would not be applied; head those of the value "unit", '
+                    'and put others in their cell or heading, as in "30 d" or "time (d)"',
+                    header.location,
+                )
         self.fillable = ("mean",) if values == ["probability"] else ("mean", "rate", "median")
         """The arguments that the value may stand for."""
         hints = (keys[self.roles["name"]], key_of(table.source.name.rpartition("[")[2]).removesuffix("s"))
@@ -127,9 +148,29 @@ class _Sheet:
     def _cell(self, row: Row, role: str) -> str:
         return row[self.roles.get(role)]
 
+    def _units(self, row: Row, at: int) -> list[str]:
+        """Those that the heading and the column of units give a cell, each once."""
+        written = (self.units[at], self._cell(row, "unit") if at == self.roles.get("value") else "")
+        return list(dict.fromkeys(unit_of(each) or each for each in written if each))
+
     def _value(self, row: Row, at: int) -> Expression:
         value = self.table.value(row, at)
-        return _in_unit(value, self.units[at], row) if self.units[at] and not row[at].endswith("%") else value
+        for unit in self._units(row, at):
+            if unit != "%" or not row[at].endswith("%"):
+                value = _in_unit(value, unit, row)
+        return value
+
+    def _check_percentages(self, row: Row) -> None:
+        """Beside a column in percent, a bare figure of the same quantity could be either."""
+        columns = [self.roles.get("value"), *map(self.arguments.get, _LIKE_THE_VALUE)]
+        filled = [at for at in columns if at is not None and row[at]]
+        bare = [at for at in filled if "%" not in self._units(row, at)]
+        for at in bare if bare != filled else ():
+            if not row[at].endswith("%"):
+                message = (
+                    f"{self.header[at]} is {row[at]}, beside a figure in percent; write both in percent, or neither"
+                )
+                raise refusal(message, row.location)
 
     def idle_columns(self, body: list[Row]) -> list[str]:
         """Figures beside a distribution were probably meant for it."""
@@ -156,8 +197,9 @@ class _Sheet:
     def _expression(self, row: Row, name: str) -> Expression:
         value = self._value(row, self.roles["value"]) if self._cell(row, "value") else None
         given = {key: self._value(row, at) for key, at in self.arguments.items() if row[at]}
-        if unit := self._cell(row, "unit"):
-            value = _in_unit(value or Text(""), unit, row)
+        if value is None and (unit := self._cell(row, "unit")):
+            raise refusal(f"the unit {unit} is that of the value, and this row has none", row.location)
+        self._check_percentages(row)
         written = self._cell(row, "distribution")
         family = key_of(written).replace(" ", "_").replace("log_", "log")
         if "(" in written or family in _POINT:

@@ -8,24 +8,19 @@ from typing import Any, TypeVar
 
 from pratree.errors import Location, listed, refusal, suggestion, warning
 from pratree.formats.files import Reading, number_in, read_json
+from pratree.formats.hazard_headings import (
+    Meaning,
+    fractile_in,
+    meaning_in,
+    meaning_of_values,
+    motion_in,
+    unit_of_levels,
+)
 from pratree.formats.tables import Row, Table, is_number, key_of, read_table
 from pratree.model.syntax import Number
 
 _T = TypeVar("_T")
-_UNITS = {
-    "percent_g": r"(%|percent|pct)[\s_]*g\b",
-    "cm/s2": r"cm[/_]s(ec)?(\^?2|²|/s)|(?<![a-z])gal\b",
-    "m/s2": r"(?<![a-z])m[/_]s(ec)?(\^?2|²|/s)",
-    "g": r"[(\[]g[)\]]|[\s_]g$|^g$",
-}
 _NOT_ACCELERATION = re.compile(r"(?<![a-z])(pgv|pgd|mmi|velocity|displacement)\b", re.IGNORECASE)
-_LEVEL_WORDS = re.compile(r"\b(pga|sa|accel\w*|levels?|motion|iml|intensity|amplitude|g)\b")
-_RATE_WORDS = re.compile(r"freq|rate|prob|exceed|return|\b(poe|ae[pf]|m?afe|mean)\b")
-_SAYS_WHAT = re.compile(r"freq|rate|return|annual|afe\b|aep\b|[0-9] ?y")
-_FRACTILE = re.compile(
-    r"(?:[pqf]|quantile|fractile|percentile)?[\s_-]*([0-9]*[.,]?[0-9]+)"
-    r"\s*(%|th|st|nd|rd)?[\s_]*(?:fractile|percentile|ile)?"
-)
 _PLACE_KEYS = ("name", "site", "custom site id", "lon", "longitude", "lat", "latitude")
 
 
@@ -114,87 +109,96 @@ class HazardFile:
             Number(number_in(header[at].lower().removeprefix("poe-").replace(",", ".")) or 0.0, None, header.location)
             for at in columns
         ]
-        values = [
-            Number(table.needed_number(row, at, f"the value at {header[at]}"), None, row.location) for at in columns
-        ]
         years = number_in(facts.get("investigation_time", "").replace(",", "."))
-        return Found(levels, values, "g" if open_quake else None, years, open_quake)
+        if years is None:
+            heading = "PoE" if open_quake else ""
+            meaning = self._meaning(heading, header.location, table.above(header))
+        else:
+            meaning = Meaning(frozenset({"probability"}), frozenset({years}))
+        values = [_value(table, row, at, meaning, f"the value at {header[at]}") for at in columns]
+        return _found(levels, values, "g" if open_quake else None, meaning)
 
     def _level_a_row(self, table: Table) -> Found:
         if self.site is not None:
             raise refusal(f"{self.path} names no site, so site cannot choose one; leave it out", self.asked_at)
-        rows = table.rows
-        first = next((at for at, row in enumerate(rows) if is_number(row[0]) and row[1]), len(rows))
-        header = rows[first - 1] if first and rows[first - 1][1] else None
-        if header is None and table.comments and table.comments[-1][1]:
-            header = Row([cell.lstrip("# ") for cell in table.comments[-1].cells], table.comments[-1].location)
-        for row in rows[:first]:  # a damaged first row must not pass for a heading
-            if (
-                (row[1] and is_number(row[1]) and _fractile(row[1]) is None)
-                or is_number(row[0])
-                or (row is header and not row[2] and is_number(row[1]))
-            ):
-                raise refusal("a row needs a ground motion and a frequency, both numbers", row.location)
-        if not (body := rows[first:]):
-            raise refusal("no row has a ground motion and a frequency", Location(table.source))
-        names = header.cells if header else ["", ""]
-        for row in body:
-            if len(row.cells) > len(names):
-                cause = "more than the heading" if header else "so the columns need headings"
-                raise refusal(f"this row has {len(row.cells)} cells, {cause}", row.location)
-        keys = [key_of(name) for name in names]
-        level = next((at for at, key in enumerate(keys) if _LEVEL_WORDS.search(key) and not _RATE_WORDS.search(key)), 0)
-        if level and not _RATE_WORDS.search(keys[0]):
-            level = 0
+        titles, header, body = _parts(table)
+        names = header.cells
+        columns = [at for at in range(len(names)) if any(is_number(row[at]) for row in body)]
+        if columns[2:] and _numbers_the_rows(body) and not motion_in(names[0]).unit:
+            columns.remove(0)
+        level = self._level(header, columns)
         self._accelerations(names[level])
-        if header and table.needed_number(body[0], level, "the level") > table.needed_number(
-            body[-1], level, "the level"
-        ):
+        unit = unit_of_levels(names[level], header.location)
+        if any(names) and _motion(table, body[0], level).value > _motion(table, body[-1], level).value:
             body = body[::-1]
+        others = [at for at in columns if not (at == level or motion_in(names[at]).unit)]
+        if not others and (columns[1:] or level):
+            raise refusal('no column is headed as that of the frequencies, as "Annual frequency" is', header.location)
+        chosen, fractiles = self._columns(header, level, others or [1])
+        if chosen is None:
+            meaning = meaning_of_values(names[others[0]], header.location, titles)
+        else:
+            meaning = self._meaning(names[chosen], header.location, titles)
 
         def column(at: int) -> list[Number]:
-            what = "the level" if at == level else "the frequency"
-            found = [(table.needed_number(row, at, what), row.location) for row in body]
-            is_period = at != level and re.search(r"return|period", keys[at])
-            scale = (
-                0.01
-                if at != level
-                and re.search(r"%|percent\b", names[at].lower())
-                and _fractile(names[at]) is None
-                and "%" not in body[0][at]
-                else 1
-            )
-            return [Number(1 / value if is_period and value else value * scale, None, where) for value, where in found]
+            return [_value(table, row, at, meaning, "the frequency") for row in body]
 
-        others = [at for at in range(len(names)) if at != level and any(is_number(row[at]) for row in body)] or [
-            1 - level
-        ]
-        chosen, fractiles = self._columns(names, level, others)
-        unit = next((unit for unit, form in _UNITS.items() if re.search(form, names[level].lower())), None)
-        found = Found(column(level), None if chosen is None else column(chosen), unit)
-        found.fractiles = {share: column(at) for share, at in sorted(fractiles.items())}
-        titles = [cell for row in (*table.comments, *rows[:first]) if row is not header for cell in row.cells]
-        own = "" if chosen is None else names[chosen].lower()
-        _read_meaning(found, own if _SAYS_WHAT.search(own) else " ".join([own, *titles]).lower())
+        levels = [_motion(table, row, level) for row in body]
+        found = _found(levels, None if chosen is None else column(chosen), unit, meaning)
+        for share, at in sorted(fractiles.items()):
+            _check_alike(meaning, meaning_of_values(names[at], header.location, titles), names[at], header.location)
+            found.fractiles[share] = column(at)
         return found
 
-    def _columns(self, names: list[str], level: int, others: list[int]) -> tuple[int | None, dict[float, int]]:
+    def _meaning(self, heading: str, where: Location, titles: list[Row]) -> Meaning:
+        """That of the one curve."""
+        meaning = meaning_of_values(heading, where, titles)
+        if meaning.fractile is not None:
+            self.reading.problems.append(warning(f"this is the {meaning.fractile:g} fractile, not the mean", where))
+        return meaning
+
+    def _level(self, header: Row, columns: list[int]) -> int:
+        """The column with a unit of acceleration; or else the first that is headed as a ground motion."""
+        motions = {at: motion_in(header[at]) for at in columns}
+        if len(with_unit := [at for at, motion in motions.items() if motion.unit]) > 1:
+            return self._pick("imt", self.imt, {header[at]: at for at in with_unit})
+        named = [at for at, motion in motions.items() if motion.is_named and not motion.unread]
+        first = meaning_in(header[columns[0]])
+        if not with_unit and named and named[0] != columns[0] and first.is_silent and not first.is_mean:
+            raise refusal(
+                f'the ground motions could be under "{header[columns[0]]}" or "{header[named[0]]}"; '
+                'give their unit in their heading, as in "PGA (g)"',
+                header.location,
+            )
+        return (with_unit or named or columns)[0]
+
+    def _columns(self, header: Row, level: int, others: list[int]) -> tuple[int | None, dict[float, int]]:
         """That of the curve, if there is one beside the fractiles, and those of the fractiles."""
-        means = [at for at in others if "mean" in key_of(names[at]).split()]
-        shares = {at: share for at in others if (share := _fractile(names[at])) is not None}
+        names = header.cells
+        for at in others:
+            if sum(names[each] == names[at] for each in others) > 1:
+                raise refusal(f'two columns are headed "{names[at]}"; give each its own heading', header.location)
+        means = [at for at in others if meaning_in(names[at]).is_mean]
+        shares = {at: share for at in others if (share := fractile_in(names[at])) is not None}
+        is_of_one_measure = len({meaning_in(names[at]).measure for at in (*means, *shares)} - {""}) < 2
         # Bare figures could as well be spectral periods.
-        if not others[1:] or not (
-            len(means) == 1 or (len(shares) == len(others) and not all(number_in(names[at]) for at in others))
-        ):
+        is_a_family = len(means) == 1 or (len(shares) == len(others) and not all(number_in(names[at]) for at in others))
+        if not (others[1:] and is_of_one_measure and is_a_family):
             shares = {}
         if others[1:] and not shares:
             chosen = self._pick("imt", self.imt, {names[at]: at for at in others})
             self._accelerations(names[chosen])
             return chosen, {}
+        if len(set(shares.values())) < len(shares):
+            raise refusal("two columns are of the same fractile; keep one", header.location)
+        for at in others if shares else ():
+            if at not in (*means, *shares):
+                message = f'the column "{names[at]}" is not the mean or a fractile, so it is not read'
+                self.reading.problems.append(warning(message, header.location))
         measures = [
             word for name in (names[level], *names) for word in (name, *re.findall(r"\w+(?:\([0-9.]+ ?s?\))?", name))
         ]
-        self._measure(next((x for x in measures if self.imt and _same(self.imt, x) and _fractile(x) is None), None))
+        self._measure(next((x for x in measures if self.imt and _same(self.imt, x) and fractile_in(x) is None), None))
         return next(iter(means), None) if shares else others[0], {share: at for at, share in shares.items()}
 
     def _usgs_json(self) -> Found:
@@ -231,28 +235,70 @@ def _figure(value: Any, where: Location) -> Number:
     return Number(found, None, where)
 
 
-def _read_meaning(found: Found, text: str) -> None:
-    text = text.replace("_", " ")
-    span = re.search(r"(?:\bin |\bover |\bpoe ?)([0-9]+(?:[.,][0-9]+)*)", text)
-    if span and not span[0].startswith("poe") and not re.match(r"[ -]?y", text[span.end() :]):
-        span = None
-    named = re.search(r"probabilit|chance|\b(prob|poe|aep|pe)\b|\bp\(", text)
-    found.are_probabilities = bool(span or named)
-    if span := span or (re.search(r"\b([0-9]+(?:[.,][0-9]+)*)[ -]?y(?:ears?|rs?)?\b", text) if named else None):
-        found.years = number_in(re.sub(r",(?=[0-9]{3}\b)", "", span[1]).replace(",", "."))
-    elif named and re.search(r"annual|yearly|per y|\baep\b", text):
-        found.years = 1.0
+def _parts(table: Table) -> tuple[list[Row], Row, list[Row]]:
+    """The titles, the headings and the figures of a table with one level a row."""
+    rows = table.rows
+    first = next((at for at, row in enumerate(rows) if is_number(row[0]) and row[1]), len(rows))
+    above, body, comments = rows[:first], rows[first:], list(table.comments)
+    for row in above:  # a damaged first row must not pass for a heading
+        if is_number(row[0]) or (
+            is_number(row[1]) and (fractile_in(row[1]) is None or (row is above[-1] and not row[2]))
+        ):
+            raise refusal("a row needs a ground motion and a frequency, both numbers", row.location)
+    if not body:
+        raise refusal("no row has a ground motion and a frequency", Location(table.source))
+    header = Row(["", ""], body[0].location)
+    if above and above[-1][1]:
+        header = above.pop()
+        if above and _has_units_for(above[-1], header):
+            top = above.pop()
+            header = Row([f"{cell} {header[at]}".strip() for at, cell in enumerate(top.cells)], top.location)
+    elif comments and comments[-1][1] and any(motion_in(cell.lstrip("# ")).is_named for cell in comments[-1].cells):
+        last = comments.pop()
+        header = Row([cell.lstrip("# ") for cell in last.cells], last.location)
+    for row in body:
+        if len(row.cells) > len(header.cells):
+            cause = "more than the heading" if any(header.cells) else "so the columns need headings"
+            raise refusal(f"this row has {len(row.cells)} cells, {cause}", row.location)
+    return [*comments, *above], header, body
 
 
-def _fractile(heading: str) -> float | None:
-    text = heading.casefold()
-    if text == "median":
-        return 0.5
-    if not (match := _FRACTILE.fullmatch(text)):
-        return None
-    value = float(match[1].replace(",", "."))
-    share = value / 100 if match[2] or value >= 1 else value
-    return share if 0 < share < 1 else None
+def _has_units_for(header: Row, row: Row) -> bool:
+    return len(row.cells) <= len(header.cells) and any(
+        motion_in(name).is_named and motion_in(cell).unit for name, cell in zip(header.cells, row.cells)
+    )
+
+
+def _numbers_the_rows(body: list[Row]) -> bool:
+    return any(all(row[0] == str(count) for count, row in enumerate(body, start)) for start in (0, 1))
+
+
+def _motion(table: Table, row: Row, at: int) -> Number:
+    if row[at].endswith("%"):
+        raise refusal(
+            f'the level is {row[at]}; write it with no sign, under a heading such as "PGA (%g)"', row.location
+        )
+    return Number(table.needed_number(row, at, "the level"), None, row.location)
+
+
+def _value(table: Table, row: Row, at: int, meaning: Meaning, what: str) -> Number:
+    value = table.needed_number(row, at, what)
+    if meaning.in_percent and not row[at].endswith("%"):
+        value /= 100
+    return Number(1 / value if meaning.is_period and value else value, None, row.location)
+
+
+def _found(levels: list[Number], values: list[Number] | None, unit: str | None, meaning: Meaning) -> Found:
+    years = next(iter(meaning.years), None) if meaning.is_probability else None
+    return Found(levels, values, unit, years, meaning.is_probability)
+
+
+def _check_alike(curve: Meaning, fractile: Meaning, heading: str, where: Location) -> None:
+    both = curve.joined(fractile)
+    if both.is_period:
+        raise refusal("a fractile of return periods is not that of the hazard; give frequencies", where)
+    if both != curve or fractile.in_percent != curve.in_percent:
+        raise refusal(f'"{heading}" is not headed as the other curves are; give all one quantity and unit', where)
 
 
 def _same(wanted: str, name: str) -> bool:

@@ -5,33 +5,40 @@ from pathlib import Path
 
 from pratree.errors import Location, listed, refusal, suggestion, warning
 from pratree.formats.files import Reading
+from pratree.formats.headings import check_titles, has_scale, unit_of
 from pratree.formats.tables import Row, is_number, key_of, read_table
 from pratree.model.distributions import SAMPLE_UNITS
 from pratree.model.syntax import Number
 
-_SPELLINGS = {
-    "s": "sec secs second seconds",
-    "min": "mins minute minutes",
-    "h": "hr hrs hour hours",
-    "d": "day days",
-    "yr": "year years",
-}
-_UNIT_OF = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
-_UNIT_OF |= {f"per {word}": f"per {unit}" for word, unit in _UNIT_OF.items() if f"per {unit}" in SAMPLE_UNITS}
-_UNIT_OF |= {unit.lower(): unit for unit in SAMPLE_UNITS}
-_NOT_CONVERTED = ("ms", "milliseconds", "week", "weeks", "month", "months", "%", "percent", "per s", "per min", "fit")
-
-
-def _plain(unit: str) -> str:
-    return " ".join(re.sub(r"^1?/", "per ", unit.lower().strip("()[]. ")).replace("_", " ").split())
-
 
 def _unit_in(heading: str) -> str:
-    """In brackets at its end, or else its last word if that is a unit."""
+    """In brackets at its end, or else its last word if that is a unit. A lone letter is a name."""
     if bracketed := re.search(r"[(\[]([^()\[\]]*)[)\]]$", heading):
         return bracketed[1].strip("- ")
-    last = re.search(r"[\s_/]((?:per[\s_])?[^\s_/]+)$", heading)
-    return last[1] if last and (_plain(last[1]) in _UNIT_OF or _plain(last[1]) in _NOT_CONVERTED) else ""
+    last = re.search(r"(?:[\s_/]|^(?=..))((?:per[\s_]|1/)?[^\s_/]+)$", heading)
+    return last[1] if last and unit_of(last[1]) else ""
+
+
+def _unit(heading: str, said: str, unit: str | None, reading: Reading, where: Location) -> str | None:
+    """That of a column whose heading has `said` in the place of a unit, where the model gives `unit`."""
+    own, text = unit_of(said), f"{heading} {said}".replace("_", " ")
+    parts = f"{heading}\n{said}".replace("_", " ").replace("1/", "/")
+    figures = re.findall(r"(?<![\w.])[0-9][0-9.,]* ?(/?[^\W\d]+)[)\]]?$", parts, re.MULTILINE)
+    if has_scale(text) or any(map(unit_of, figures)):
+        raise refusal(
+            f'"{heading}" gives a scale; write the figures in full, under a heading such as "time (s)"', where
+        )
+    words = re.findall(r"(?<![0-9])(?<![0-9][ -])(?:%|(?:\bper |/)?\b[^\W\d]{2,})|[(\[]\w[)\]]", text)
+    named = [own] if own else [each for word in words if (each := unit_of(word))]
+    if foreign := [each for each in ([*named, "%"] if "%" in words else named) if each not in SAMPLE_UNITS]:
+        raise refusal(f'"{heading}" is in {foreign[0]}; the units of samples are {listed(SAMPLE_UNITS)}', where)
+    if own and unit not in (None, own):
+        raise refusal(f"this heading says that its unit is {own}", where)
+    if unit is None and named and not own:
+        raise refusal(f'"{heading}" leaves its unit open; add unit=, or end it with one, as in "time (s)"', where)
+    if unit is None and said and not own:
+        reading.problems.append(warning(f"{said} is no unit of pratree, so these are read as bare numbers", where))
+    return unit or own
 
 
 def read_samples(
@@ -46,8 +53,9 @@ def read_samples(
     header = table.rows[first - 1] if first else Row([""] * len(rows[0].cells), rows[0].location)
 
     units = Row([], header.location)
-    if first > 1 and any(_plain(cell) in _UNIT_OF or _plain(cell) in _NOT_CONVERTED for cell in header.cells):
+    if first > 1 and any(map(unit_of, header.cells)):
         units, header = header, table.rows[first - 2]
+    check_titles(table.above(header))
 
     def place(name: str | None) -> int:
         if name is None and len(header.cells) == 1:
@@ -70,16 +78,8 @@ def read_samples(
         return found[0]
 
     at = place(column)
-    said = units[at] or _unit_in(header[at])
-    own = _UNIT_OF.get(_plain(said))
-    if said and own is None and unit is None:
-        if _plain(said) in _NOT_CONVERTED:
-            raise refusal(f"{path} is in {said}; the units of samples are {listed(SAMPLE_UNITS)}", where)
-        reading.problems.append(
-            warning(f"{said} is no unit of pratree, so these are read as bare numbers", header.location)
-        )
-    elif own and (unit := unit or own) != own:
-        raise refusal(f"{path} says that its unit is {own}", where)
+    heading = f"{header[at]} {units[at]}".strip()
+    unit = _unit(heading, units[at] or _unit_in(header[at]), unit, reading, header.location)
     if unit is not None and unit not in SAMPLE_UNITS:
         raise refusal(f"unit in samples must be {listed(SAMPLE_UNITS, 'or')}", where)
     written, scale = SAMPLE_UNITS[unit] if unit else (None, 1.0)

@@ -10,6 +10,7 @@ import numpy as np
 
 from pratree.errors import Location, ModelError, PratreeError, Problem, Source, refusal, suggestion
 from pratree.formats.files import Reading
+from pratree.formats.headings import check_titles
 from pratree.formats.inline import inlined
 from pratree.formats.pra import read_value
 from pratree.formats.pra_writer import written
@@ -64,6 +65,7 @@ def from_table(model: Model, path: Path, reading: Reading) -> Scenarios:
             "the first column must be headed scenario, with one row under it for each", table.rows[0].location
         )
     header = table.rows[start]
+    check_titles(table.above(header))
     folded = {name.casefold(): name for name in model.definitions}
     names: dict[int, str] = {}
     for at, cell in enumerate(header.cells[1:], 1):

@@ -5,8 +5,9 @@ import io
 import re
 import warnings
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -79,10 +80,14 @@ class Table:
             return Boolean(text.casefold() == "true", row.location)
         if text.startswith("#"):
             raise refusal(f"a cell holds the spreadsheet error {text}; calculate and save it again", row.location)
-        if "(" not in text and (first := text.split()[0]) != text and "," in first:  # such as 1,5e-3 per h
+        if "(" not in text and (first := text.split()[0]) != text and {",", "."} & set(first):  # 1,5e-3 per h
             figure = self.number(Row([first], row.location), 0)
             text = text if figure is None else f"{figure} {text.split(None, 1)[1]}"
         return read_value(text, row.location)
+
+    def above(self, header: Row) -> list[Row]:
+        """The titles and comments over a heading."""
+        return [row for row in (*self.comments, *self.rows) if row.location.line < header.location.line]
 
     def within(self, header: Row, row: Row) -> Row:
         """Refuses a row with cells under no heading: an unquoted comma would shift the others unseen."""
@@ -145,15 +150,35 @@ def _delimited(source: Source) -> Table:
             start = reader.line_num + 1
     except csv.Error as error:
         raise refusal(f"this is not valid CSV: {error}", Location(source, start)) from None
-    return _table(rows, source, delimiter == ";")
+    return _table(_aligned(rows) if delimiter == " " else rows, source, delimiter == ";")
+
+
+def _aligned(rows: list[tuple[list[str], Location]]) -> list[tuple[list[str], Location]]:
+    """Where spaces part the figures, a line of words above them is a heading only if it has one for each column."""
+    filled = [[cell for cell in cells if cell] for cells, _ in rows]
+    first = next((at for at, cells in enumerate(filled) if cells and is_number(cells[0])), 0)
+    titles = []
+    for cells, (_, where) in zip(filled[:first], rows):
+        line = re.sub(r"^#\s+", "#", where.source.text.split("\n", where.line)[where.line - 1].strip())
+        ways = [re.split(r"\s+(?![\s(\[])", line), re.split(r"\s{2,}", line)]
+        ways = [cells] if '"' in line else ways
+        titles.append((next((way for way in ways if len(way) == len(filled[first])), [line]), where))
+    return titles + rows[first:]
 
 
 def _delimiter(text: str) -> str:
     lines = [line for line in _QUOTED.sub("x", text[:200_000]).split("\n") if line.strip(" ,;\t") and line[0] != "#"]
     for each in "\t;|,":
-        if 2 * sum(each in line for line in lines) > len(lines):
+        if 2 * sum(each in line for line in lines) > len(lines) and not _is_in_cells(each, lines):
             return each
     return " " if 2 * sum(len(x := line.split()) > 1 and all(map(is_number, x)) for line in lines) > len(lines) else ","
+
+
+def _is_in_cells(mark: str, lines: list[str]) -> bool:
+    """Whether it is only text in a file of commas: the heading does without it, and it never sets a figure apart."""
+    return any(mark not in a and mark in b and "," in a and "," in b for a, b in pairwise(lines)) and not any(
+        is_number(cell) for line in lines if mark in line for cell in line.split(mark)
+    )
 
 
 def _table(found: list[tuple[list[str], Location]], source: Source, commas_are_decimal: bool = False) -> Table:
@@ -189,7 +214,9 @@ def _sheets(data: bytes, whole: Source) -> list[Table]:
                 if values.sheet_state == "visible":
                     values.reset_dimensions()
                     formulas.reset_dimensions()
-                    sheets[values.title] = [(list(row), own) for row, own in zip(values.values, formulas.values)]
+                    sheets[values.title] = [
+                        (list(map(_shown, row)), own) for row, own in zip(values.rows, formulas.values)
+                    ]
             if any(b"<mergeCell " in archive.read(name) for name in archive.namelist() if "worksheets/" in name):
                 for sheet in openpyxl.load_workbook(io.BytesIO(data), data_only=True).worksheets:
                     for merged in sheet.merged_cells.ranges if sheet.title in sheets else ():
@@ -204,6 +231,14 @@ def _sheets(data: bytes, whole: Source) -> list[Table]:
         ]
         tables.append(_table(cells, source))
     return tables
+
+
+def _shown(cell: Any) -> Any:
+    """A percentage keeps its sign, so that a heading with the same sign does not divide it again."""
+    if type(cell.value) not in (int, float) or "%" not in cell.number_format:
+        return cell.value
+    is_scaled = "%" in re.sub(r'"[^"]*"|[\\_*].', "", cell.number_format)  # a quoted sign is only text
+    return f"{Decimal(repr(cell.value)).scaleb(2 if is_scaled else 0):f}%"
 
 
 def _fill_down(rows: list[tuple[list[Any], Any]], column: int) -> None:
