@@ -121,6 +121,17 @@ def test_every_example_of_scram_converts_or_is_refused_by_name(folder):
     assert len(whole) > 10
 
 
+def test_tops_of_two_trees_stay_apart_when_settings_make_them_alike(tmp_path):
+    model = pratree.parse(
+        events(a=0.1, b=0.2)
+        + """ initiator I = 0.5
+        event_tree T on I { top C = a sequence S1 = /C -> none { set a = false } sequence S2 = C -> transfer(V) }
+        event_tree V { top C = b sequence S1 = /C -> none { set b = false } sequence S2 = C -> none }"""
+    )
+    pratree.save(model, tmp_path / "m.xml")
+    assert [each.value for each in pratree.quantify(pratree.load(tmp_path / "m.xml"))] == close([0.5, 0.05, 0.01])
+
+
 def test_what_is_lost_is_warned_of(cli, folder):
     status, _, err = cli("convert", MODELS / "pumps.pra", "-o", "m.xml")
     assert status == 0

@@ -18,6 +18,8 @@ class Collected:
     fraction: bool = False
     flags: tuple[tuple[str, bool], ...] = ()
     notes: tuple[str, tuple[tuple[str, str], ...]] = ("", ())
+    event: str = ""
+    """The functional event that it is collected under. Two of them may have one title."""
 
     def top(self) -> "Collected":
         return replace(self, failed=True)
@@ -34,6 +36,7 @@ class Path:
     ends: list[tuple[Element, Scope]] = field(default_factory=list)
     """The sequence that it ends in, in each tree that it passes."""
     title: str = "START"
+    event: str = ""
     state: str = ""
     notes: tuple[str, tuple[tuple[str, str], ...]] = ("", ())
     link: Declaration | None = None

@@ -32,7 +32,7 @@ def chain_shares(paths: list[Path], first: int, value: Callable[[Expression], fl
             left = call("-", Number(1.0), *(shares[i] for i in order[:place]))
             share = call("min", call("/", share, left), Number(1.0))
         title = f"{path.title}-{path.state}" if order[1:] else path.title
-        step = Collected(title, share, fraction=True, notes=path.notes)
+        step = Collected(title, share, fraction=True, notes=path.notes, event=path.event)
         path.steps += [*passed, step]
         passed.append(replace(step, failed=False))
     if rest is not None:

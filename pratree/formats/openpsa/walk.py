@@ -75,7 +75,7 @@ class Walk:
     def _end(self, use: Element, start: Path) -> Path:
         """The path after a sequence, which may link to another tree."""
         scope, sequence = start.tree.scope, _local(start.tree, "define-sequence", use, "name")
-        path = replace(start.copy(), ahead=None, title=scope.get(sequence, "name"), notes=("", ()))
+        path = replace(start.copy(), ahead=None, title=scope.get(sequence, "name"), event="", notes=("", ()))
         for instruction in scope.children(sequence):
             self._run(instruction, scope, path)
         path.ends.append((sequence, scope))
@@ -103,7 +103,7 @@ class Walk:
                 raise scope.unsupported(element)
             if (state := scope.get(element, "state")) in paths:
                 raise scope.error(element, f"the fork has two paths for the state {state}")
-            path = paths[state] = replace(start.copy(), title=title, state=state, notes=notes)
+            path = paths[state] = replace(start.copy(), title=title, event=event, state=state, notes=notes)
             path.states[event] = state
             self._branch(element, path)
         if not paths:
@@ -125,7 +125,7 @@ class Walk:
         for index, path in enumerate(paths):
             path.overlap = path.overlap if parted else where
             if any(own[index] <= other for other in own[:index] + own[index + 1 :]):  # a bypass: mark it as a branch
-                path.steps.append(Collected(f"{path.title}-{path.state}", Boolean(True, where)))
+                path.steps.append(Collected(f"{path.title}-{path.state}", Boolean(True, where), event=path.event))
         return paths
 
     def _with_shares(self, paths: list[Path], first: int) -> list[Path]:
@@ -166,15 +166,14 @@ class Walk:
             failed = True
             if isinstance(formula, Call) and formula.function == "not" and len(formula.arguments) == 1:
                 formula, failed = formula.arguments[0], False
-            path.steps.append(
-                Collected(path.title, formula, failed, False, tuple(sorted(path.settings.flags.items())), path.notes)
-            )
+            flags = tuple(sorted(path.settings.flags.items()))
+            path.steps.append(Collected(path.title, formula, failed, False, flags, path.notes, path.event))
         elif tag == "collect-expression":
             if path.overlap:
                 message = "the paths of this fork may happen together, so the shares that follow it are not added up"
                 self.terms.problems.append(warning(f"{message} where they meet again", path.overlap))
             share = self._current(scope.children(element, 1)[0], scope, path)
-            path.steps.append(Collected(path.title, share, fraction=True, notes=path.notes))
+            path.steps.append(Collected(path.title, share, fraction=True, notes=path.notes, event=path.event))
         elif tag in ("set-house-event", "set-gate", "set-basic-event", "set-parameter"):
             self._set(element, scope, path)
         else:
