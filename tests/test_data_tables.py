@@ -94,6 +94,8 @@ def test_errors_come_by_row(folder, rows, cause):
             for x in ("probability %", "% probability", "value in percent", "value (%) (mean)")
         ),
         ("name,value,unit\nA,5%,%\n", 0.05),
+        *((f"name,value,unit\nA,0.1,{unit}\n", 0.1) for unit in ("-", "per demand", "/demand")),
+        ("name,Probability (per demand),system\nA,0.1,HR\n", 0.1),
         ("name,value (%),unit\nA,5,%\n", 0.05),
         ("name,value (%),dist,low (%),high\nA,5,uniform,4,6%\n", 0.05),
         ("name,value,dist,time_days\nA,1e-3,exponential,30\n", -math.expm1(-0.72)),

@@ -121,6 +121,7 @@ HEADINGS = {
     in_50_years: [
         "Probability of exceedance in a 50-year period",
         "50-yr PoE",
+        "Wahrscheinlichkeit in 50 Jahren",
         "poe_50",
         "Exceedance in 50 years",
         "Probability in 50 years (5% damping)",
@@ -158,10 +159,14 @@ def test_headings_of_the_values(load, heading, value):
         "Return period (1000 years)",
         "Return period (kyr)",
         "475 years",
-        "Wahrscheinlichkeit",
+        "50年超過確率",
+        "Fréquence (pour mille)",
+        "Lifetime probability",
+        "Frequency per century",
+        "log frequency",
     ],
 )
-def test_a_heading_is_understood_whole_or_refused(load, heading):
+def test_a_heading_that_may_change_the_figures_is_refused(load, heading):
     with pytest.raises(pratree.ModelError, match=r'h.csv:1: the heading .* such as "Annual frequency"'):
         load(rows(f"PGA (g),{heading}"))
 
@@ -173,11 +178,29 @@ def test_so_is_that_of_the_levels(load, heading):
 
 
 @pytest.mark.parametrize(
+    "headings",
+    [
+        "Accélération (g),Fréquence de dépassement (1/an)",
+        "Beschleunigung [g],Häufigkeit (1/Jahr)",
+        "地震動,年超過頻度",
+        "Column1,Column2",
+        "PGA (g),Unit 1 mean frequency",
+        "PGA (g),INL 2015",
+    ],
+)
+def test_names_and_other_languages_are_passed_over_with_a_warning(load, headings):
+    model = load(rows(headings), "unit=g")
+    assert result_of(model) == close(EXPECTED, 1e-8)
+    assert "is not understood, and is passed over" in model.warnings[0].message
+
+
+@pytest.mark.parametrize(
     ("title", "value"),
     [
         ("Annual probability of exceedance; plant life 60 years", annual),
         ("Probabilistic seismic hazard analysis; 40-year licence", float),
         ("Mean annual frequency of exceedance at Unit 2 (5% damping)", float),
+        ("Annual exceedance rates per NUREG-2115", float),
         ("Table 3: Probability of exceedance in 50 years", in_50_years),
         ("# Probability of exceedance in 50 years", in_50_years),
         ("# investigation_time=50.0", in_50_years),
@@ -199,6 +222,8 @@ def test_titles_count_in_each_layout(load, title, value):
         "Hazard for the design return period",
         "Frequency per 1000 years",
         "Values per month",
+        "Values per century",
+        "Probabilité de dépassement en 50 ans",
         "50-year exceedance",
         "# values x1e-3",
     ],
@@ -287,7 +312,8 @@ def test_leading_certainties_get_a_notice(load):
         (USGS, 'unit=g, site="D"', "has no site D"),
         (SERVICE, "", 'add imt= with "SA1P0" or "PGA"'),
         (swapped("Hazard,PGA"), "unit=g", 'could be under "Hazard" or "PGA"'),
-        (swapped("Frequency,value"), "unit=g", "not understood as that of the ground motions"),
+        (swapped("Frequency,value"), "unit=g", "h.csv:3: the levels must rise"),
+        (swapped("頻度,地震動"), "unit=g", "h.csv:3: the levels must rise"),
         (rows("PGA (g),Exceedance (%)"), "", "add years="),
         (rows("Figures given in percent\nPGA (g),Annual frequency"), "", "h.csv:1: .*leaves open"),
         (rows("PGA (%g),AFE", lambda a: f"{100 * a}%"), "", "h.csv:2: the level is 10.0%"),

@@ -37,6 +37,7 @@ _REMARKS = {"ef": "95%", **dict.fromkeys(_ROLES["value"], "mean|-")}
 _LIKE_THE_VALUE = ("mean", "median", "std", "low", "mode", "high")
 _POINT = ("", "point", "constant", "none", "fixed")
 _AGREEMENT = 0.01
+_NO_UNIT = re.compile(r"-?|(?:per |1?/)?demand|probability", re.IGNORECASE)
 
 
 def read_data(reading: Reading, path: Path, asked_at: Location | None) -> None:
@@ -98,7 +99,7 @@ def _holds_units(heading: str, cells: list[str]) -> bool:
     name, count = re.subn(r"\b(?:units?|uom)\b(?: of\b)?", "", key_of(heading))
     if count:
         return name.strip() in _OF_FIGURES or any(unit_of(cell) for cell in cells if not re.fullmatch("[A-Z]", cell))
-    return all(map(unit_of, cells)) and any(cell[1:] or cell == "%" for cell in cells)
+    return all(map(unit_of, cells)) and any((cell[1:] and not cell.isupper()) or cell == "%" for cell in cells)
 
 
 def _heading_place(table: Table) -> int | None:
@@ -151,7 +152,7 @@ class _Sheet:
     def _units(self, row: Row, at: int) -> list[str]:
         """Those that the heading and the column of units give a cell, each once."""
         written = (self.units[at], self._cell(row, "unit") if at == self.roles.get("value") else "")
-        return list(dict.fromkeys(unit_of(each) or each for each in written if each))
+        return list(dict.fromkeys(unit_of(each) or each for each in written if not _NO_UNIT.fullmatch(each)))
 
     def _value(self, row: Row, at: int) -> Expression:
         value = self.table.value(row, at)
@@ -197,7 +198,7 @@ class _Sheet:
     def _expression(self, row: Row, name: str) -> Expression:
         value = self._value(row, self.roles["value"]) if self._cell(row, "value") else None
         given = {key: self._value(row, at) for key, at in self.arguments.items() if row[at]}
-        if value is None and (unit := self._cell(row, "unit")):
+        if value is None and not _NO_UNIT.fullmatch(unit := self._cell(row, "unit")):
             raise refusal(f"the unit {unit} is that of the value, and this row has none", row.location)
         self._check_percentages(row)
         written = self._cell(row, "distribution")

@@ -128,15 +128,18 @@ class HazardFile:
             columns.remove(0)
         level = self._level(header, columns)
         self._accelerations(names[level])
-        unit = unit_of_levels(names[level], header.location)
-        if any(names) and _motion(table, body[0], level).value > _motion(table, body[-1], level).value:
+        unit = unit_of_levels(names[level], header.location, self.reading.problems)
+        if (
+            motion_in(names[level]).is_named
+            and _motion(table, body[0], level).value > _motion(table, body[-1], level).value
+        ):
             body = body[::-1]
         others = [at for at in columns if not (at == level or motion_in(names[at]).unit)]
         if not others and (columns[1:] or level):
             raise refusal('no column is headed as that of the frequencies, as "Annual frequency" is', header.location)
         chosen, fractiles = self._columns(header, level, others or [1])
         if chosen is None:
-            meaning = meaning_of_values(names[others[0]], header.location, titles)
+            meaning = meaning_of_values(names[others[0]], header.location, titles, [])
         else:
             meaning = self._meaning(names[chosen], header.location, titles)
 
@@ -146,13 +149,14 @@ class HazardFile:
         levels = [_motion(table, row, level) for row in body]
         found = _found(levels, None if chosen is None else column(chosen), unit, meaning)
         for share, at in sorted(fractiles.items()):
-            _check_alike(meaning, meaning_of_values(names[at], header.location, titles), names[at], header.location)
+            own = meaning_of_values(names[at], header.location, titles, self.reading.problems)
+            _check_alike(meaning, own, names[at], header.location)
             found.fractiles[share] = column(at)
         return found
 
     def _meaning(self, heading: str, where: Location, titles: list[Row]) -> Meaning:
         """That of the one curve."""
-        meaning = meaning_of_values(heading, where, titles)
+        meaning = meaning_of_values(heading, where, titles, self.reading.problems)
         if meaning.fractile is not None:
             self.reading.problems.append(warning(f"this is the {meaning.fractile:g} fractile, not the mean", where))
         return meaning

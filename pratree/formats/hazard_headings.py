@@ -1,17 +1,17 @@
-"""What the headings of a hazard table say. Each is understood whole, or it is refused."""
+"""What the headings of a hazard table say. What might change the figures is understood, or it is refused."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from pratree.errors import Location, refusal
+from pratree.errors import Location, Problem, refusal, warning
 from pratree.formats.files import DASHES, number_in
 from pratree.formats.headings import check_titles, has_scale, unit_of
 from pratree.formats.tables import Row
 
 _FIGURE = r"(?<![0-9.,])[0-9]*[.,]?[0-9]+"
 _PER_CENT = r"(?:%|per ?cent\b|pct\b)"
-_YEARS = r"(?:years?|yrs?|y)\b"
+_YEARS = r"(?:years?|yrs?|y|ans?|a[nñ]n?os?|anni|jahre?n?|jaar|år|год|лет)\b"
 _DAMPING = rf"{_FIGURE} ?{_PER_CENT}[ -]?(?:critical )?damp\w*|\bdamping[ =:]*{_FIGURE} ?{_PER_CENT}"
 _MEASURE = (
     rf"\bp[gh]a\b|\bp?sa ?[0-9]+p[0-9]+\b|(?:\bp?sa[ (]*)?(?:\b[tf] ?= ?)?{_FIGURE}[ -]?(?:s|sec|seconds?|hz)\b"
@@ -38,13 +38,14 @@ _SHARE = (
 )
 _TIME = r"(?<![0-9.,])([0-9]{1,3}(?:,[0-9]{3})+|[0-9]+(?:[.,][0-9]{1,2})?)"
 _SPAN = (
-    rf"\b(?:in|over|within|during) (?:an? )?{_TIME}[ -]?{_YEARS}(?: period)?"
+    rf"\b(?:in|over|within|during|en|em|за) (?:an? )?{_TIME}[ -]?{_YEARS}(?: period)?"
     rf"|\binvestigation time[ =:]*{_TIME}(?: ?{_YEARS})?"
 )
 _BARE_SPAN = rf"(?:\bt ?= ?)?{_TIME}[ -]?{_YEARS}(?: period)?|(?<=\bpoe) ?([0-9]+)\b"
 _ANNUAL = (
     rf"\b(?:annual(?:ly|i[sz]ed)?|yearly|in (?:a|one) year)\b|\b(?:y|yr|year|a)(?:\^?-1\b|⁻¹)"
-    rf"|(?:\bper[ -]|(?:(?<![\w.,^-])1 ?)?/ ?)(?:(?:reactor|calendar)[ -])?(?:{_YEARS}|(?:annum|a|ry)\b)"
+    rf"|(?:\bper[ -]|(?:(?<![\w.,^-])1 ?)?/ ?)(?:(?:reactor|calendar)[ "
+    rf"-])?(?:{_YEARS}|(?:annum|a|ry|年)\b)"
 )
 _ANNUAL_FREQUENCY = r"\b(?:m?afe|afoe|aef|mare|maf)\b|^are\b"
 _ANNUAL_PROBABILITY = r"\b(?:aep|apo?e)\b"
@@ -55,7 +56,13 @@ _QUANTITIES = {
     rf"|{_ANNUAL_PROBABILITY}|^p(?=$| ?\(| exc)",
     "frequency": rf"\b(?:frequenc(?:y|ies)|freq|rates?|lambda|λ|nu|exceedances|events)\b|{_ANNUAL_FREQUENCY}|^f$",
 }
-_VALUE_ASIDES = "exceedance exceedence exceeding exceeded exceed exc being ground motion level acceleration h x y"
+_VALUE_ASIDES = """exceedance exceedence exceeding exceeded exceed exc being cumulative weighted best estimate ground
+    motion level acceleration h x y"""
+_LONG_TIMES = r"decades?|century|centuries|millenni\w+|k[ya]r?|life\w*"
+_CHANGES_FIGURES = (
+    rf"{_LONG_TIMES}|per|non?|not|bins?|intervals?|incremental|density|magnitude|hz|mg|ft|milli\w*|micro\w*|centi\w*"
+)
+_NUMBERED = r"\b(?:unit|site|case|curve|rev|revision|col|column) ?[0-9]+\b(?![.,])|\b(?:19|20)[0-9]{2}$"
 _EXAMPLES = '"Annual frequency", "Probability in 50 years" or "Return period (years)"'
 
 
@@ -166,8 +173,27 @@ def _share(figure: str, mark: str | None) -> float | None:
     return share if 0 < share < 1 else None
 
 
-def unit_of_levels(heading: str, where: Location) -> str | None:
-    if (motion := motion_in(heading)).unread:
+def _pass_over(unread: Sequence[str], heading: str, where: Location, problems: list[Problem]) -> bool:
+    """A site's name or another language gets a warning. Gives False for what may be a unit, a time or a scale."""
+    if has_scale(heading):
+        return False
+    text = _Words(heading).text
+    numbered, bracketed = re.findall(_NUMBERED, text), " ".join(re.findall(r"[(\[](.*?)[)\]]", text))
+    for word in unread:
+        is_name = word.isalpha() or any(word in each.split() for each in numbered)
+        if (
+            not is_name
+            or word in bracketed.split()
+            or re.fullmatch(_CHANGES_FIGURES, word)
+            or unit_of(word[1:] and word)
+        ):
+            return False
+    problems.append(warning(f'"{" ".join(unread)}" in this heading is not understood, and is passed over', where))
+    return True
+
+
+def unit_of_levels(heading: str, where: Location, problems: list[Problem]) -> str | None:
+    if (motion := motion_in(heading)).unread and not _pass_over(motion.unread, heading, where, problems):
         raise refusal(
             f'the heading "{heading}" is not understood as that of the ground motions ({" ".join(motion.unread)}); '
             'write one such as "PGA (g)" or "Acceleration (cm/s2)", over figures in that unit',
@@ -176,10 +202,12 @@ def unit_of_levels(heading: str, where: Location) -> str | None:
     return motion.unit
 
 
-def meaning_of_values(heading: str, where: Location, titles: Iterable[Row]) -> Meaning:
+def meaning_of_values(heading: str, where: Location, titles: Iterable[Row], problems: list[Problem]) -> Meaning:
     """The titles count where the heading does not give the time."""
     check_titles(titles := list(titles))
     found = meaning_in(heading)
+    if found.unread and not found.is_period and _pass_over(found.unread, heading, where, problems):
+        found = replace(found, unread=())
     if found.unread or found.is_contradictory:
         cause = f"is not understood ({' '.join(found.unread)})" if found.unread else "says two things of the values"
         raise refusal(f'the heading "{heading}" {cause}; write one such as {_EXAMPLES}, over unscaled figures', where)
@@ -208,4 +236,4 @@ def _is_plainly_annual(clause: str, said: Meaning) -> bool:
 
 
 def _has_unit(said: Meaning) -> bool:
-    return any(word == "per" or "/" in word or "%" in word or (word[1:] and unit_of(word)) for word in said.unread)
+    return any(re.search(rf"[/%]|^(?:{_LONG_TIMES})$", word) or (word[1:] and unit_of(word)) for word in said.unread)
