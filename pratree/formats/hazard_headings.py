@@ -44,8 +44,8 @@ _SPAN = (
 _BARE_SPAN = rf"(?:\bt ?= ?)?{_TIME}[ -]?{_YEARS}(?: period)?|(?<=\bpoe) ?([0-9]+)\b"
 _ANNUAL = (
     rf"\b(?:annual(?:ly|i[sz]ed)?|yearly|in (?:a|one) year)\b|\b(?:y|yr|year|a)(?:\^?-1\b|⁻¹)"
-    rf"|(?:\bper[ -]|(?:(?<![\w.,^-])1 ?)?/ ?)(?:(?:reactor|calendar)[ "
-    rf"-])?(?:{_YEARS}|(?:annum|a|ry|年)\b)"
+    r"|(?:\bper[ -]|(?:(?<![\w.,^-])1 ?)?/ ?)"
+    rf"(?:(?:reactor|calendar)[ -])?(?:{_YEARS}|(?:annum|a|ry|年)\b)"
 )
 _ANNUAL_FREQUENCY = r"\b(?:m?afe|afoe|aef|mare|maf)\b|^are\b"
 _ANNUAL_PROBABILITY = r"\b(?:aep|apo?e)\b"
@@ -59,9 +59,7 @@ _QUANTITIES = {
 _VALUE_ASIDES = """exceedance exceedence exceeding exceeded exceed exc being cumulative weighted best estimate ground
     motion level acceleration h x y"""
 _LONG_TIMES = r"decades?|century|centuries|millenni\w+|k[ya]r?|life\w*"
-_CHANGES_FIGURES = (
-    rf"{_LONG_TIMES}|per|non?|not|bins?|intervals?|incremental|density|magnitude|hz|mg|ft|milli\w*|micro\w*|centi\w*"
-)
+_CHANGES_FIGURES = r"per|non?|not|bins?|intervals?|incremental|density|magnitude|hz|mg|ft|milli\w*|micro\w*|centi\w*"
 _NUMBERED = r"\b(?:unit|site|case|curve|rev|revision|col|column) ?[0-9]+\b(?![.,])|\b(?:19|20)[0-9]{2}$"
 _EXAMPLES = '"Annual frequency", "Probability in 50 years" or "Return period (years)"'
 
@@ -181,12 +179,7 @@ def _pass_over(unread: Sequence[str], heading: str, where: Location, problems: l
     numbered, bracketed = re.findall(_NUMBERED, text), " ".join(re.findall(r"[(\[](.*?)[)\]]", text))
     for word in unread:
         is_name = word.isalpha() or any(word in each.split() for each in numbered)
-        if (
-            not is_name
-            or word in bracketed.split()
-            or re.fullmatch(_CHANGES_FIGURES, word)
-            or unit_of(word[1:] and word)
-        ):
+        if not is_name or word in bracketed.split() or re.fullmatch(_CHANGES_FIGURES, word) or _is_unit(word):
             return False
     problems.append(warning(f'"{" ".join(unread)}" in this heading is not understood, and is passed over', where))
     return True
@@ -236,4 +229,9 @@ def _is_plainly_annual(clause: str, said: Meaning) -> bool:
 
 
 def _has_unit(said: Meaning) -> bool:
-    return any(re.search(rf"[/%]|^(?:{_LONG_TIMES})$", word) or (word[1:] and unit_of(word)) for word in said.unread)
+    return any("/" in word or "%" in word or _is_unit(word) for word in said.unread)
+
+
+def _is_unit(word: str) -> bool:
+    """A lone letter is a name."""
+    return len(word) > 1 and bool(unit_of(word) or re.fullmatch(_LONG_TIMES, word))

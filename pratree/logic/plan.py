@@ -256,9 +256,11 @@ class _Planner:
             parts = {kept: circuit.any_of(roots) for kept, roots in ways.items()}
         names = [route.end_state or "", *(tree.name for tree, _ in route.legs)]
         outcome = self._outcome(route.name, parts, flags, names, ruled=True)
+        if not (others := on_the_way - {flags}):
+            return outcome
         notes = (
             f"the rule {name} is read with the settings at the end of a sequence, and differs under those of a top"
-            for name in self.rules.differing(circuit.any_of(parts.values()), flags, on_the_way - {flags}, names)
+            for name in self.rules.differing(circuit.any_of(parts.values()), flags, others, names)
         )
         return replace(outcome, notes=tuple(notes))
 

@@ -56,7 +56,7 @@ class Rules:
 
     def differing(self, root: Literal, flags: Flags, others: Collection[Flags], names: Collection[str]) -> list[str]:
         """The rules that would apply under some of the other settings, and say something else there."""
-        if not others or root == FALSE:
+        if root == FALSE:
             return []
         same = {(rule.definition.name, constraint) for rule, _, constraint in self._reached(root, flags, names)}
         found = {(x.definition.name, said) for each in others for x, _, said in self._reached(root, each, names)}
